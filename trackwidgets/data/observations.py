@@ -1,0 +1,220 @@
+"""Rows of a time and one or more values."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from trackwidgets.arrays import Bools, Floats, Ints, frozen
+from trackwidgets.data.identities import UNKNOWN, as_identities, number_identities
+from trackwidgets.data.times import as_dates, as_numbers, as_seconds
+
+# Squares and cubes of these must fit in a float.
+LARGEST_NUMBER = 1e75
+
+
+class Observations:
+    """Unlabelled observations: immutable, and equal when their contents are.
+
+    Args:
+        t: (n,) times, as numbers or dates, in any order.
+        y: (n,) or (n, d) values. A row with NaN in `t` or `y` is kept, but not fitted.
+        truth: (n,) the true track of each row, -1 for clutter. For scores: no solver sees it.
+        id: (n,) the individual that each row belongs to.
+        true_y: like `y`, the values without noise. For scores and pictures.
+        names: what to call the time and each value.
+    """
+
+    t: Floats
+    y: Floats
+    truth: NDArray[Any] | None
+    id: NDArray[Any] | None
+    true_y: Floats | None
+    names: tuple[str, ...]
+    dated: bool
+
+    def __init__(
+        self,
+        t: ArrayLike,
+        y: ArrayLike,
+        *,
+        truth: ArrayLike | None = None,
+        id: ArrayLike | None = None,
+        true_y: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        seconds, dated = as_seconds(t)
+        if seconds.ndim != 1:
+            raise ValueError(f"t must have shape (n,), one time per row, not {seconds.shape}.")
+        values = _as_columns(y, "y", len(seconds))
+        column_names = _column_names(names, values.shape[1])
+        for name, column in zip(column_names, [seconds, *values.T], strict=True):
+            _refuse_huge(name, column)
+        noise_free = None if true_y is None else _as_columns(true_y, "true_y", len(seconds))
+        if noise_free is not None and noise_free.shape != values.shape:
+            raise ValueError(f"true_y must be shaped as y, {values.shape}, not {noise_free.shape}.")
+        vars(self).update(
+            t=frozen(seconds),
+            y=values,
+            truth=_as_labels(truth, "truth", len(seconds)),
+            id=_as_labels(id, "id", len(seconds)),
+            true_y=noise_free,
+            names=column_names,
+            dated=dated,
+        )
+
+    @property
+    def dimensions(self) -> int:
+        """The number of values in a row."""
+        return self.y.shape[1]
+
+    @cached_property
+    def used(self) -> Bools:
+        """(n,) False where a row has a blank, and so takes no part in a fit."""
+        return frozen(~(np.isnan(self.t) | np.isnan(self.y).any(axis=1)))
+
+    @cached_property
+    def time_order(self) -> Ints:
+        """The used rows by time, then by value: an order that the input's order cannot change."""
+        rows = np.flatnonzero(self.used)
+        return frozen(rows[np.lexsort((*self.y[rows].T, self.t[rows]))])
+
+    @cached_property
+    def true_labels(self) -> Ints:
+        """(n,) `truth` as 0, 1, ...; -1 for clutter, and -2 where it is not known."""
+        if self.truth is None:
+            return frozen(np.full(len(self), UNKNOWN))
+        return frozen(number_identities(self.truth))
+
+    @property
+    def true_track_count(self) -> int:
+        """How many tracks `truth` names; 0 without it."""
+        return int(self.true_labels.max(initial=-1)) + 1
+
+    @property
+    def time_range(self) -> tuple[float, float]:
+        """The first and last time used; (0, 0) without rows."""
+        order = self.time_order
+        return (float(self.t[order[0]]), float(self.t[order[-1]])) if len(order) else (0.0, 0.0)
+
+    @property
+    def duration(self) -> float:
+        """The length of `time_range`, or 1 where it has none, so that it can serve as a unit."""
+        first, last = self.time_range
+        return last - first or 1.0
+
+    def as_times(self, seconds: Floats) -> NDArray[Any]:
+        """Numbers on this time axis as the user gave them: dates where those were dates."""
+        return as_dates(seconds) if self.dated else seconds
+
+    def take(self, rows: Ints | Bools) -> Observations:
+        """The chosen rows, as new observations."""
+        optional = {"truth": self.truth, "id": self.id, "true_y": self.true_y}
+        kept = {name: None if column is None else column[rows] for name, column in optional.items()}
+        return Observations(self.as_times(self.t[rows]), self.y[rows], names=self.names, **kept)
+
+    def without_truth(self) -> Self:
+        """What a solver may see."""
+        # Sorting first lets both copies share the work.
+        order = self.time_order
+        blind = copy.copy(self)
+        vars(blind).update(truth=None, true_y=None, time_order=order)
+        vars(blind).pop("true_labels", None)
+        return blind
+
+    def is_like(self, other: Observations) -> bool:
+        """Whether both are the same kind of data with the same columns, whatever their rows."""
+        return (type(self), self.names, self.dated) == (type(other), other.names, other.dated)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A pandas table with a row per observation."""
+        columns = dict(zip(self.names, [self.as_times(self.t), *self.y.T], strict=True))
+        for name, labels in (("id", self.id), ("truth", self.truth)):
+            if labels is not None:
+                columns[unused_name(name, list(columns))] = labels
+        return pd.DataFrame(columns)
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Observations) or type(self) is not type(other):
+            return NotImplemented
+        return self is other or (
+            (self.names, self.dated) == (other.names, other.dated)
+            and all(
+                _same(getattr(self, name), getattr(other, name))
+                for name in ("t", "y", "truth", "id", "true_y")
+            )
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.names, len(self)))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"Observations cannot be changed; make new ones to alter {name}.")
+
+    def __repr__(self) -> str:
+        truth = f", {self.true_track_count} true tracks" if self.true_track_count else ""
+        return f"<{type(self).__name__}: {len(self):,} rows of {', '.join(self.names)}{truth}>"
+
+
+def unused_name(name: str, taken: Sequence[str]) -> str:
+    """`name`, with underscores added until it hides none of the user's columns."""
+    while name in taken:
+        name += "_"
+    return name
+
+
+def _as_columns(values: ArrayLike, name: str, rows: int) -> Floats:
+    array = as_numbers(values, name)
+    if array.ndim not in (1, 2) or len(array) != rows or array.shape[1:] == (0,):
+        raise ValueError(
+            f"{name} must have shape ({rows},) or ({rows}, d), a row for each of the {rows} times, "
+            f"not {array.shape}."
+        )
+    return frozen(array[:, None].copy() if array.ndim == 1 else array)
+
+
+def _as_labels(values: ArrayLike | None, name: str, rows: int) -> NDArray[Any] | None:
+    if values is None:
+        return None
+    labels = as_identities(values)
+    if labels.shape != (rows,):
+        raise ValueError(f"{name} must have shape ({rows},), one per row, not {labels.shape}.")
+    return frozen(labels)
+
+
+def _column_names(names: Sequence[str] | None, dimensions: int) -> tuple[str, ...]:
+    if names is None:
+        usual = {1: ("y",), 2: ("x", "y"), 3: ("x", "y", "z")}
+        return ("t", *usual.get(dimensions, [f"y{column}" for column in range(dimensions)]))
+    chosen = tuple(map(str, names))
+    if len(chosen) != dimensions + 1 or len(set(chosen)) != len(chosen):
+        raise ValueError(
+            f"names must be {dimensions + 1} different names, the time's first, not {chosen}."
+        )
+    return chosen
+
+
+def _refuse_huge(name: str, column: Floats) -> None:
+    rows = np.flatnonzero(np.abs(column) > LARGEST_NUMBER)
+    if len(rows):
+        value = column[rows[0]]
+        fault = "infinite" if np.isinf(value) else f"too large to fit ({value:g})"
+        raise ValueError(
+            f"{name} is {fault} in row {rows[0]}, counting from 0. "
+            "Correct it, or make it blank (NaN) to leave the row out of the fit."
+        )
+
+
+def _same(left: NDArray[Any] | None, right: NDArray[Any] | None) -> bool:
+    if left is None or right is None:
+        return left is right
+    return np.array_equal(left, right, equal_nan=left.dtype.kind == right.dtype.kind == "f")

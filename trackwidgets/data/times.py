@@ -1,0 +1,46 @@
+"""Times as numbers: numeric times stay as they are, dates and durations count in seconds."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trackwidgets.arrays import Floats
+
+
+def as_seconds(times: Any) -> tuple[Floats, bool]:
+    """Return the times as floats, and whether they were dates. A missing time becomes NaN."""
+    array = np.asarray(times)
+    first = next((item for item in array.flat if not pd.isna(item)), None)
+    if array.dtype.kind == "M" or isinstance(first, datetime.date):
+        dates = pd.to_datetime(array.ravel(), utc=True).tz_localize(None).to_numpy()
+        return _count_seconds(dates - np.datetime64(0, "s")).reshape(array.shape), True
+    if array.dtype.kind == "m" or isinstance(first, datetime.timedelta):
+        return _count_seconds(pd.to_timedelta(array.ravel()).to_numpy()).reshape(array.shape), False
+    return as_numbers(array, "t"), False
+
+
+def as_dates(seconds: Floats) -> NDArray[np.datetime64]:
+    """The UTC dates that `as_seconds` would turn into these numbers, to the microsecond."""
+    return np.round(seconds * 1e6).astype("datetime64[us]")
+
+
+def as_numbers(values: Any, name: str) -> Floats:
+    """Return a float copy of `values`, or raise an error that names them."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "O":
+            array = np.where(pd.isna(array), np.asarray(np.nan), array)
+        if array.dtype.kind in "cMm":
+            raise TypeError(f"its type is {array.dtype}")
+        return np.array(array, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise TypeError(
+            f"{name} must hold real numbers, in rows of equal length ({error})."
+        ) from None
+
+
+def _count_seconds(durations: NDArray[Any]) -> Floats:
+    return np.asarray(durations / np.timedelta64(1, "s"), dtype=np.float64)

@@ -1,0 +1,227 @@
+"""Parameter declarations: one gives the check, the signature, the control and the manual's row."""
+
+from __future__ import annotations
+
+import difflib
+import inspect
+import math
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Final, Generic, Literal, Self, TypeVar, overload
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from trackwidgets.data.observations import Observations
+
+AUTO: Final = "auto"
+Auto = Literal["auto"]
+Value = TypeVar("Value")
+Span = tuple[float, float]
+
+
+@dataclass(eq=False)
+class Parameter(Generic[Value]):
+    """A declared setting. As a class attribute it reads as the instance's value."""
+
+    default: Value
+    label: str = field(kw_only=True)
+    help: str = field(kw_only=True)
+    symbol: str = field(default="", kw_only=True)
+    folded: bool = field(default=False, kw_only=True)
+    """Whether its control waits under "More settings"."""
+    name: str = field(default="", init=False)
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, instance: object, owner: type) -> Value: ...
+    def __get__(self, instance: object, owner: type) -> Self | Value:
+        return self if instance is None else vars(instance)[self.name]
+
+    @property
+    def allowed(self) -> str:
+        """The values that it takes, in words."""
+        raise NotImplementedError
+
+    def check(self, value: Any) -> Value:
+        """Return the value in its plain Python form, or raise TypeError or ValueError."""
+        raise NotImplementedError
+
+    def _refusal(self, value: Any, hint: str = "") -> str:
+        return f"{self.name} must be {self.allowed}, not {value!r}.{hint}"
+
+
+@dataclass(eq=False, kw_only=True)
+class Integer(Parameter[int]):
+    """A whole number; the slider may cover less than the allowed range."""
+
+    low: int
+    high: int
+    slider: Span | None = None
+    log: bool = False
+
+    @property
+    def allowed(self) -> str:
+        return f"a whole number from {self.low:,} to {self.high:,}"
+
+    def check(self, value: Any) -> int:
+        if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+            raise TypeError(self._refusal(value))
+        if not self.low <= int(value) <= self.high:
+            raise ValueError(self._refusal(value))
+        return int(value)
+
+
+@dataclass(eq=False, kw_only=True)
+class Real(Parameter[float]):
+    """A number within fixed bounds."""
+
+    low: float
+    high: float
+    slider: Span | None = None
+
+    @property
+    def allowed(self) -> str:
+        return f"a number from {self.low:g} to {self.high:g}"
+
+    def check(self, value: Any) -> float:
+        if not _is_real(value):
+            raise TypeError(self._refusal(value))
+        if not self.low <= value <= self.high:
+            raise ValueError(self._refusal(value))
+        return float(value)
+
+
+@dataclass(eq=False, kw_only=True)
+class Scale(Parameter[float | Auto]):
+    """A positive number in the data's units, which "auto" learns. Its slider is logarithmic."""
+
+    slider: Callable[[Observations], Span]
+
+    @property
+    def allowed(self) -> str:
+        return 'a positive number or "auto"'
+
+    def check(self, value: Any) -> float | Auto:
+        if isinstance(value, str):
+            if value != AUTO:
+                raise ValueError(self._refusal(value))
+            return AUTO
+        if not _is_real(value):
+            raise TypeError(self._refusal(value))
+        if not 0 < value < math.inf:
+            raise ValueError(self._refusal(value))
+        return float(value)
+
+
+@dataclass(eq=False, kw_only=True)
+class Switch(Parameter[bool]):
+    """On or off. With `captions` for on and off, its control is two buttons, not a checkbox."""
+
+    captions: tuple[str, str] | None = None
+
+    @property
+    def allowed(self) -> str:
+        return "True or False"
+
+    def check(self, value: Any) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise TypeError(self._refusal(value))
+        return bool(value)
+
+
+@dataclass(eq=False, kw_only=True)
+class Seed(Integer):
+    """A seed for random numbers; its control rolls the next one."""
+
+    low: int = 0
+    high: int = 2**64 - 1
+
+    @property
+    def allowed(self) -> str:
+        return "a whole number, 0 or more"
+
+
+class Settings:
+    """An immutable value made of declared parameters. Its `repr` is the code that makes it."""
+
+    parameters: ClassVar[Mapping[str, Parameter[Any]]] = {}
+    positional: ClassVar[tuple[str, ...]] = ()
+    __signature__: ClassVar[inspect.Signature]
+
+    def __init_subclass__(cls) -> None:
+        own = {name: item for name, item in vars(cls).items() if isinstance(item, Parameter)}
+        inherited = {name: item for name, item in cls.parameters.items() if name not in own}
+        cls.parameters = own | inherited
+        kinds = inspect.Parameter
+        arguments = [
+            inspect.Parameter(
+                name,
+                kinds.POSITIONAL_OR_KEYWORD if name in cls.positional else kinds.KEYWORD_ONLY,
+                default=item.default,
+            )
+            for name, item in cls.parameters.items()
+        ]
+        cls.__signature__ = inspect.Signature(sorted(arguments, key=lambda item: item.kind))
+        if cls.__doc__:
+            lines = [f"    {name}: {item.help}" for name, item in cls.parameters.items()]
+            cls.__doc__ = "\n".join([inspect.cleandoc(cls.__doc__), "", "Args:", *lines])
+
+    def __init__(self, *args: Any, **values: Any) -> None:
+        owner = type(self).__name__
+        for name in values.keys() - self.parameters.keys():
+            raise TypeError(f"{owner} has no parameter {name!r}.{suggest(name, self.parameters)}")
+        try:
+            bound = self.__signature__.bind(*args, **values)
+        except TypeError as error:
+            raise TypeError(f"{error}: the call is {owner}{self.__signature__}.") from None
+        bound.apply_defaults()
+        for name, value in bound.arguments.items():
+            vars(self)[name] = self.parameters[name].check(value)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """Every parameter's value, by name."""
+        return {name: vars(self)[name] for name in self.parameters}
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some parameters changed."""
+        return type(self)(**self.values | changes)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(
+            f"{type(self).__name__} cannot be changed; .replace({name}={value!r}) makes a copy."
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Settings) or type(self) is not type(other):
+            return NotImplemented
+        return self.values == other.values
+
+    def __hash__(self) -> int:
+        return hash((type(self), *self.values.values()))
+
+    def __repr__(self) -> str:
+        shown = [
+            f"{name}={value!r}"
+            for name, value in self.values.items()
+            if name in self.positional or value != self.parameters[name].default
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def suggest(wrong: object, known: Iterable[str]) -> str:
+    """A sentence to follow an error: the nearest known name, if one is near, and all of them."""
+    names = list(known)
+    near = difflib.get_close_matches(str(wrong).lower(), names, n=1, cutoff=0.55)
+    guess = f" Did you mean {near[0]!r}?" if near else ""
+    return f"{guess} Choose from: {', '.join(names)}."
+
+
+def _is_real(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)

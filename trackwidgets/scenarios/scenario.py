@@ -1,0 +1,46 @@
+"""The base of all scenarios, and the list of them."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from trackwidgets.data.observations import Observations
+from trackwidgets.parameters import Seed, Settings, suggest
+
+SCENARIOS: dict[str, type[Scenario]] = {}
+"""By name, in the gallery's order. Giving a subclass a `name` registers it."""
+
+
+class Scenario(Settings):
+    """A seeded generator of observations with known truth."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    """A word or two, for the gallery."""
+    summary: ClassVar[str]
+    """One sentence: what it is, and what makes it hard."""
+
+    seed = Seed(0, label="Seed", help="Draws the same scenario afresh.")
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "name" in vars(cls):
+            SCENARIOS[cls.name] = cls
+
+    def generate(self) -> Observations:
+        raise NotImplementedError
+
+    @property
+    def hints(self) -> dict[str, Any]:
+        """Solver settings that suit this data, such as k. A solver takes those that it has."""
+        return {}
+
+
+def generate(name: str, **settings: Any) -> Observations:
+    """Draw observations, with their truth, from a named scenario.
+
+    The same name and settings, `seed` among them, give the same rows.
+    """
+    if not isinstance(name, str) or name not in SCENARIOS:
+        raise ValueError(f"There is no scenario {name!r}.{suggest(name, SCENARIOS)}")
+    return SCENARIOS[name](**settings).generate()
