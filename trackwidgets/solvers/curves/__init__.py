@@ -1,0 +1,1 @@
+"""What solvers of smooth tracks share: scaled rows, the spline model, and the search."""

@@ -1,0 +1,115 @@
+"""Cubic smoothing splines as a prior on tracks."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from trackwidgets.arrays import Floats
+from trackwidgets.numerics.assignment import squared_distances
+from trackwidgets.numerics.spline import filter_splines, merge_backward
+from trackwidgets.solvers.curves.mixture import Dynamics, Posterior
+from trackwidgets.solvers.curves.rows import Rows
+
+# Of each column's spread. Data with no noise at all is fitted as if it had this much.
+LEAST_NOISE = 1e-4
+_NO_HISTORY = np.empty((0, 0, 0))
+# Flat enough to leave the spline exact; the slope's less so, so that one row gives a level track.
+_FLAT_PRIOR = np.array([1e28, 1e16])
+
+
+def smooth(
+    rows: Rows, weights: Floats, q: float, prior: Floats | None = None
+) -> tuple[Floats, Floats, Floats, float]:
+    """Means (k, n, d), variances over the noise's (k, n), penalised squares (d,), log det.
+
+    Each track minimises  sum w (y - f)² + ∫ f''² / q;  exactly so, unless a `prior` is given.
+    """
+    history = np.empty((*weights.shape, 4 + 2 * rows.y.shape[1]))
+    prior = _FLAT_PRIOR * (1 + q) if prior is None else prior
+    squares, log_det = filter_splines(rows.t, rows.y, weights, q, prior, history)
+    return *merge_backward(rows.t, rows.y, weights, q, history), squares, log_det
+
+
+@dataclass(frozen=True, eq=False)
+class SplineModel:
+    """k equally likely tracks of one roughness `q`, with a `noise` level (d,) per column."""
+
+    k: int
+    q: float
+    noise: Floats
+    q_is_given: bool = False
+    clutter: bool = False
+
+    @classmethod
+    def guesses(cls, rows: Rows, k: int, q: float | None = None) -> list[Self]:
+        """Starting points from nimble to stiff, or the one with the given roughness."""
+        noise = _neighbour_distance(rows, k)
+        if q is not None:
+            return [cls(k, q, noise, q_is_given=True)]
+        spacing = rows.spacing(k)
+        reaches = [reach for reach in (4, 16) if 4 * reach * spacing < rows.span]
+        return [cls(k, 1 / (spacing**3 * reach**4), noise) for reach in (1, *reaches)]
+
+    def posterior(self, rows: Rows, weights: Floats) -> Posterior:
+        d = len(self.noise)
+        precision = self.noise**-2.0
+        means, variances, squares, log_det = smooth(rows, weights, self.q, self._prior(rows))
+        distances = squared_distances(rows.y, means, np.tile(precision, (self.k, 1)))
+        peak = -float(np.log(self.noise).sum()) - d / 2 * math.log(math.tau) - math.log(self.k)
+        evidence = peak * len(rows) - (float(squares @ precision) + d * log_det) / 2
+        return Posterior(means, peak - (distances + d * variances) / 2, evidence)
+
+    def learned(self, rows: Rows, weights: Floats) -> Self:
+        """Restricted maximum likelihood, with the noise profiled out."""
+        freedom = max(len(rows) - float(np.minimum(weights.sum(axis=1), 2).sum()), 1.0)
+        varies = np.any(rows.y != 0, axis=0)
+        roughest = 30 / rows.spacing(self.k) ** 3
+        prior = _FLAT_PRIOR * (1 + max(roughest, self.q))
+
+        def profile(q: float) -> tuple[float, Floats]:
+            squares, log_det = filter_splines(rows.t, rows.y, weights, q, prior, _NO_HISTORY)
+            variance = np.maximum(squares / freedom, LEAST_NOISE**2)
+            cost = freedom * np.log(variance) + squares / variance + log_det
+            return float(cost @ varies), np.sqrt(variance)
+
+        q = self.q
+        if not self.q_is_given:
+            stiffest = 1 / (len(rows) * rows.span**3)
+            bounds = math.log(stiffest), math.log(roughest)
+            best = minimize_scalar(
+                lambda log_q: profile(math.exp(log_q))[0], bounds=bounds, options={"xatol": 0.2}
+            )
+            q = math.exp(best.x)
+        return replace(self, q=q, noise=profile(q)[1])
+
+    def dynamics(self, rows: Rows) -> Dynamics:
+        h = np.diff(rows.t, prepend=rows.t[0])
+        transitions, noises = np.zeros((2, len(rows), 3, 3))
+        transitions[:, 0, 0] = transitions[:, 1, 1] = 1.0
+        transitions[:, 0, 1] = h
+        noises[:, 0, 0] = self.q * h**3 / 3
+        noises[:, 0, 1] = noises[:, 1, 0] = self.q * h**2 / 2
+        noises[:, 1, 1] = self.q * h
+        noises[0, 0, 0], noises[0, 1, 1] = self._prior(rows)
+        return Dynamics(self.noise, transitions, noises, np.full(len(rows), np.inf))
+
+    def _prior(self, rows: Rows) -> Floats:
+        """A track starts anywhere in the data, as steep as its length or roughness suggest."""
+        noisy = self.noise[self.noise > LEAST_NOISE]
+        position = 2.0 / float(noisy.min() if len(noisy) else LEAST_NOISE) ** 2
+        return np.array([position, 4 * position / rows.span**2 + (self.q**2 * position) ** (1 / 3)])
+
+
+def _neighbour_distance(rows: Rows, k: int) -> Floats:
+    """A first guess at the noise: how far a row is from the nearest of the next k."""
+    nearest = np.full(len(rows), np.inf)
+    for lag in range(1, min(k + 1, len(rows))):
+        distance = np.abs(rows.y[lag:] - rows.y[:-lag]).mean(axis=1)
+        nearest[lag:] = np.minimum(nearest[lag:], distance)
+    typical = float(np.median(nearest[1:])) if len(rows) > 1 else 1.0
+    return np.full(rows.y.shape[1], max(typical, 10 * LEAST_NOISE))

@@ -1,0 +1,36 @@
+"""What a caller can tell a running solver, and hear from it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from trackwidgets.data.observations import Observations
+    from trackwidgets.solvers.fit import Fit
+    from trackwidgets.solvers.solver import Solver
+
+
+class Job:
+    """One run of a solver. The plain job starts from nothing and is never interrupted."""
+
+    def __init__(self, previous: Fit | None = None) -> None:
+        self._previous = previous
+        self.rough = False
+        """Whether the solver took the short cut, so that a full fit must follow."""
+        self.done = 0.0
+
+    def warm_start(self, solver: Solver, data: Observations) -> Fit | None:
+        """The last fit, if the caller prefers a quick answer and that fit can lead to one.
+
+        It came from the same kind of solver, but its settings, rows and k may differ.
+        """
+        fit = self._previous
+        if fit is None or type(fit.solver) is not type(solver) or not data.is_like(fit.data):
+            return None
+        self.rough = True
+        return fit
+
+    def checkpoint(self, done: float | None = None) -> None:
+        """Solvers call this often, with the share done if they know it. It raises to cancel."""
+        if done is not None:
+            self.done = done
