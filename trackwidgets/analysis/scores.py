@@ -1,0 +1,157 @@
+"""How well a fit agrees with the truth, whatever it calls its tracks."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+from trackwidgets.arrays import Bools, Ints
+from trackwidgets.data.identities import CLUTTER, UNKNOWN
+from trackwidgets.solvers.fit import Fit
+
+# Beyond this many pairs of tracks, a table of all their overlaps costs more than a sparse one.
+DENSE_PAIRS = 100_000
+ROWS_PER_TRACK = 256
+UNMATCHED = -1
+
+
+@dataclass(frozen=True)
+class Scores:
+    """A fit against the truth. Rows that are unused, or whose truth is blank, do not count.
+
+    Attributes:
+        accuracy: the share of rows that are right under the best one-to-one renaming of tracks.
+            Clutter matches only clutter.
+        purity: the share of rows that come from the commonest true track of their fitted track.
+            Clutter that the fit rightly set aside does not count.
+        track_error: the root-mean-square distance, in the data's units, from each fitted track to
+            the true track that it matches. None if no track matches.
+    """
+
+    accuracy: float
+    purity: float
+    track_error: float | None
+
+
+def score(fit: Fit) -> Scores:
+    """Score a fit against its data's `truth`."""
+    counted = _counted(fit)
+    if not counted.any():
+        raise ValueError(
+            "There is no truth to score against: no fitted row has a true track. "
+            "Give truth= to read() or Observations()."
+        )
+    labels, truth = fit.labels[counted], fit.data.true_labels[counted]
+    overlaps = _Overlaps(labels, truth)
+    matches = overlaps.best_matches()
+    set_aside = np.count_nonzero((labels == CLUTTER) & (truth == CLUTTER))
+    rest = len(labels) - set_aside
+    return Scores(
+        accuracy=float((overlaps.rows_matched(matches) + set_aside) / len(labels)),
+        purity=float(overlaps.rows_in_majorities() / rest) if rest else 1.0,
+        track_error=_track_error(fit, matches),
+    )
+
+
+def mistakes(fit: Fit) -> Bools:
+    """(n,) True where a row is wrong under the best renaming; False where its truth is unknown."""
+    counted = _counted(fit)
+    truth = fit.data.true_labels
+    # Only counted rows vote, but every label needs an entry; the last one serves clutter.
+    matches = match_tracks(fit.labels, np.where(counted, truth, UNKNOWN))
+    renamed = np.append(np.where(matches == UNMATCHED, UNKNOWN, matches), CLUTTER)
+    return counted & (renamed[fit.labels] != truth)
+
+
+def match_tracks(labels: Ints, reference: Ints) -> Ints:
+    """For each label from 0 to the largest, its partner in `reference`, or -1 if it has none.
+
+    The pairing is one-to-one and makes the most rows agree. Partners share at least one row, and
+    rows with a negative label on either side take no part.
+    """
+    if labels.shape != reference.shape:
+        raise ValueError(
+            f"Both labellings must cover the same rows, not {len(labels)} and {len(reference)}."
+        )
+    return _Overlaps(labels, reference).best_matches()
+
+
+class _Overlaps:
+    """The pairs of a label and a reference label that share rows, and how many each pair shares."""
+
+    def __init__(self, labels: Ints, reference: Ints) -> None:
+        self.height = int(labels.max(initial=-1)) + 1
+        self.width = int(reference.max(initial=0)) + 1
+        self.dense = self.height * max(self.height, self.width) <= DENSE_PAIRS
+        codes = (labels.astype(np.int64) * self.width + reference)[(labels | reference) >= 0]
+        if self.dense:
+            table = np.bincount(codes)
+            pairs = np.flatnonzero(table)
+            self.counts = table[pairs]
+        else:
+            pairs, self.counts = np.unique(codes, return_counts=True)
+        self.label, self.partner = np.divmod(pairs, self.width)
+
+    def best_matches(self) -> Ints:
+        chosen = self._assign_dense() if self.dense else self._assign_sparse()
+        sharing = chosen[self.label] == self.partner
+        matches = np.full(self.height, UNMATCHED, dtype=np.int64)
+        matches[self.label[sharing]] = self.partner[sharing]
+        return matches
+
+    def rows_matched(self, matches: Ints) -> int:
+        return int(self.counts[matches[self.label] == self.partner].sum())
+
+    def rows_in_majorities(self) -> int:
+        largest = np.zeros(self.height, dtype=np.int64)
+        np.maximum.at(largest, self.label, self.counts)
+        return int(largest.sum())
+
+    def _assign_dense(self) -> Ints:
+        table = np.zeros((self.height, max(self.height, self.width)))
+        table[self.label, self.partner] = self.counts
+        return linear_sum_assignment(table, maximize=True)[1]
+
+    def _assign_sparse(self) -> Ints:
+        # Every label must be assigned, so each gets a spare column, worth no shared rows.
+        spare = np.arange(self.height)
+        worth = np.concatenate([self.counts + 1.0, np.ones(self.height)])
+        rows = np.concatenate([self.label, spare]).astype(np.int32)
+        columns = np.concatenate([self.partner, self.width + spare]).astype(np.int32)
+        graph = csr_array((worth, (rows, columns)))
+        return min_weight_full_bipartite_matching(graph, maximize=True)[1]
+
+
+def _counted(fit: Fit) -> Bools:
+    return fit.used & (fit.data.true_labels != UNKNOWN)
+
+
+def _track_error(fit: Fit, matches: Ints) -> float | None:
+    """Each true track counts by its rows, but is measured at an even sample of them."""
+    data = fit.data
+    # Counting from UNKNOWN in the smallest type lets NumPy use its radix sort.
+    groups = data.true_labels[data.time_order] - UNKNOWN
+    keys = groups.astype(np.min_scalar_type(groups.max()))
+    by_track = data.time_order[np.argsort(keys, kind="stable")]
+    sizes = np.bincount(groups)
+    starts = np.cumsum(sizes) - sizes
+    squares, total = 0.0, 0
+    for track in np.flatnonzero(matches != UNMATCHED):
+        group = matches[track] - UNKNOWN
+        size, picks = sizes[group], min(sizes[group], ROWS_PER_TRACK)
+        rows = by_track[starts[group] + np.arange(1, 2 * picks, 2) * size // (2 * picks)]
+        target = data.y.take(rows, axis=0)
+        if data.true_y is not None:
+            noise_free = data.true_y.take(rows, axis=0)
+            target = np.where(np.isnan(noise_free), target, noise_free)
+        fitted = fit._tracks.curve(int(track), data.t[rows]).mean
+        if fitted.shape != target.shape:
+            return None
+        squares += np.square(fitted - target).sum() * size / picks
+        total += size
+    return math.sqrt(squares / total) if total else None

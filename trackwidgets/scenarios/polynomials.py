@@ -1,0 +1,49 @@
+"""The two examples of the spline k-means paper."""
+
+import math
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from trackwidgets.arrays import Floats
+from trackwidgets.scenarios.tracks import TrackScenario, noise_level, row_count, track_count
+
+# The paper's N(0, 5) gives the variance.
+PAPER_NOISE = math.sqrt(5)
+
+
+class Crossing(TrackScenario):
+    """The paper's Figure 3, -20 + t² and 20 + 4t. Further tracks are lines falling across both."""
+
+    name = "crossing"
+    title = "Crossing"
+    summary = "A parabola overtakes a line: do the tracks cross, or touch and part?"
+    duration = 11.0
+
+    n = row_count(220)
+    noise = noise_level(PAPER_NOISE, slider_end=15)
+    tracks = track_count(2)
+
+    def position(self, track: int, t: Floats) -> Floats:
+        if track < 2:
+            return polyval(t, [(-20, 0, 1), (20, 4)][track])
+        # Multiples of an irrational number keep the ends apart, however many lines there are.
+        start = 40 + 70 * (track * math.sqrt(2) % 1)
+        end = -30 + 80 * (track * (math.sqrt(5) - 1) / 2 % 1)
+        return np.interp(t, [0, self.duration], [start, end])
+
+
+class Three(TrackScenario):
+    """The paper's -15 - 2t + 0.2t², 5 + t and 40. Further tracks repeat them, 80 higher."""
+
+    name = "three"
+    title = "Three"
+    summary = "Three tracks that never meet: easy, until the noise fills the gaps."
+
+    n = row_count(300)
+    noise = noise_level(PAPER_NOISE, slider_end=15)
+    tracks = track_count(3)
+
+    def position(self, track: int, t: Floats) -> Floats:
+        storey, shape = divmod(track, 3)
+        return 80 * storey + polyval(t, [(-15, -2, 0.2), (5, 1), (40,)][shape])
