@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from trackwidgets.data.observations import Observations
     from trackwidgets.solvers.fit import Fit
     from trackwidgets.solvers.solver import Solver
+
+Checkpoint = Callable[[float], None]
+"""Takes the share done, and raises to cancel."""
+
+
+def portion(checkpoint: Checkpoint, start: float, end: float) -> Checkpoint:
+    """A checkpoint for the part of the work that lies between these two shares."""
+    return lambda done: checkpoint(start + (end - start) * done)
 
 
 class Job:

@@ -49,6 +49,9 @@ class TrackModel(Protocol):
     def learned(self, rows: Rows, weights: Floats) -> Self:
         """The model with its free hyperparameters fitted to these weights."""
 
+    def reach(self, rows: Rows) -> float:
+        """About how many of its rows, on either side, a track averages over."""
+
     def dynamics(self, rows: Rows) -> Dynamics: ...
 
 

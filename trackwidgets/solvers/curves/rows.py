@@ -10,6 +10,9 @@ import numpy as np
 from trackwidgets.arrays import Bools, Floats, Ints
 from trackwidgets.data.observations import Observations
 
+# Of each column's spread. Data with no noise at all is fitted as if it had this much.
+LEAST_NOISE = 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -33,9 +36,31 @@ class Rows:
         """Where each distinct time's rows start, and then n."""
         return np.flatnonzero(np.diff(self.t, prepend=-np.inf, append=np.inf))
 
+    @cached_property
+    def _busy_span(self) -> float:
+        """The span, without the long pauses that would hide how close the rows are."""
+        gaps = np.diff(self.t[self.time_edges[:-1]])
+        if not len(gaps):
+            return 1.0
+        rank = 19 * (len(gaps) - 1) // 20
+        return max(float(np.minimum(gaps, 20 * np.partition(gaps, rank)[rank]).sum()), 1e-12)
+
     def spacing(self, k: int) -> float:
         """The usual time between two rows of one of k tracks."""
-        return self.span / max(min(len(self) / k, len(self.time_edges) - 1), 1)
+        return self._busy_span / max(min(len(self) / k, len(self.time_edges) - 1), 1)
+
+    def thinning(self, count: int, k: int, rng: np.random.Generator) -> Ints:
+        """About `count` of the rows, evenly spread, and in whole scans where k tracks make scans."""
+        edges = self.time_edges
+        if len(self) > 2 * k * (len(edges) - 1):
+            edges = np.arange(len(self) + 1)
+        groups = len(edges) - 1
+        # One at random from each stretch: a fixed stride could keep in step with a single track.
+        stretches = np.linspace(0, groups, np.clip(groups * count // len(self), 1, groups) + 1)
+        bounds = stretches.round().astype(np.int64)
+        kept = np.zeros(groups, dtype=np.bool_)
+        kept[rng.integers(bounds[:-1], bounds[1:])] = True
+        return np.flatnonzero(np.repeat(kept, np.diff(edges)))
 
     def backwards(self) -> Rows:
         return Rows(-self.t[::-1], self.y[::-1].copy())
@@ -43,28 +68,44 @@ class Rows:
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """The map that takes times to [0, 1] and each value to mean 0 and variance 1."""
+    """The map that takes times to [0, 1] and each value to mean 0 and variance 1.
+
+    Constant columns say nothing about labels, so only the others, `columns`, are in the rows.
+    """
 
     start: float
     duration: float
     centre: Floats
     spread: Floats
+    columns: Ints
 
     def scale_times(self, t: Floats) -> Floats:
         return (t - self.start) / self.duration
 
+    def scale_values(self, y: Floats) -> Floats:
+        spread = self.spread[self.columns]
+        return (y - self.centre).take(self.columns, axis=-1) / np.where(spread > 0, spread, 1)
+
     def restore_values(self, y: Floats) -> Floats:
-        return y * self.spread + self.centre
+        return self.restore_deviations(y) + self.centre
+
+    def restore_deviations(self, deviations: Floats) -> Floats:
+        restored = np.zeros((*deviations.shape[:-1], len(self.spread)))
+        restored[..., self.columns] = deviations * self.spread[self.columns]
+        return restored
 
 
 def standardise(data: Observations) -> tuple[Rows, Units]:
     """The used rows in `data.time_order`, and the way back to the data's units."""
-    y = data.y[data.time_order]
+    y = data.y.take(data.time_order, axis=0)
+    centre, spread = np.array([_centre_and_spread(column) for column in y.T]).T
+    columns = np.flatnonzero(spread) if spread.any() else np.arange(1)
+    units = Units(data.time_range[0], data.duration, centre, spread, columns)
+    return Rows(units.scale_times(data.t[data.time_order]), units.scale_values(y)), units
+
+
+def _centre_and_spread(column: Floats) -> tuple[float, float]:
     # Taking off the first row leaves a constant column exactly zero, however large it is.
-    shifted = y - y[0]
-    spread = shifted.std(axis=0)
-    offset = shifted.mean(axis=0)
-    units = Units(data.time_range[0], data.duration, y[0] + offset, np.where(spread > 0, spread, 1))
-    return Rows(
-        units.scale_times(data.t[data.time_order]), (shifted - offset) / units.spread
-    ), units
+    shifted = column - column[0]
+    size = float(np.abs(shifted).max()) or 1.0
+    return column[0] + shifted.mean(), size * float((shifted / size).std())

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from trackwidgets.arrays import Floats
+from trackwidgets.arrays import Floats, Ints
 from trackwidgets.numerics.beam import beam_search
 from trackwidgets.solvers.curves.mixture import Model, Solution, TrackModel, learn, one_hot, settle
 from trackwidgets.solvers.curves.rows import Rows
 from trackwidgets.solvers.curves.scans import Scans
+from trackwidgets.solvers.job import Checkpoint, portion
 
 _SCOUT_WIDTH, _FULL_WIDTH = 16, 64
 # Heavy tails let a track survive a turn or a stale fix that the model did not expect.
@@ -23,44 +24,72 @@ _SWAP_REACH = 4.0
 # Nats that a change must gain to count as a different solution.
 _WORTHWHILE = 1.0
 
-Checkpoint = Callable[[], None]
 
+def search(
+    rows: Rows,
+    guesses: Sequence[Model],
+    checkpoint: Checkpoint,
+    restarts: int,
+    rng: np.random.Generator,
+) -> Solution[Model]:
+    """The best solution found from these first guesses at the hyperparameters.
 
-def search(rows: Rows, guesses: Sequence[Model], checkpoint: Checkpoint) -> Solution[Model]:
-    """The best solution found from these first guesses at the hyperparameters."""
-    k = guesses[0].k
-    scans = Scans.find(rows, k, guesses[0].clutter)
-    if k == 1 and not guesses[0].clutter:
+    It suits a few thousand rows; `windows.search_any_size` takes more.
+    """
+    k, clutter = guesses[0].k, guesses[0].clutter
+    scans = Scans.find(rows, k, clutter)
+    if k == 1 and not clutter:
         return learn(rows, guesses[0], scans, np.ones((1, len(rows))), rounds=1)
-    best = _search_under(rows, guesses, scans, checkpoint)
+
+    def search_under(rule: Scans, report: Checkpoint) -> Solution[Model]:
+        best = scout(rows, guesses, rule, portion(report, 0.0, 0.3))
+        best = improve(rows, best, portion(report, 0.3, 0.7))
+        best = _restart(rows, best, restarts, rng, portion(report, 0.7, 0.8))
+        return swap_tails(rows, best, portion(report, 0.8, 1.0))
+
+    best = search_under(scans, portion(checkpoint, 0.0, 0.8))
     # Rows that share a time may be repeats from one track: the evidence tells.
     if scans and learn(rows, best.model, Scans.none(k), best.weights, 2).bound > best.bound:
-        return _best([best, _search_under(rows, guesses, Scans.none(k), checkpoint)])
+        return best_of([best, search_under(Scans.none(k), portion(checkpoint, 0.8, 1.0))])
     return best
 
 
-def _search_under(
+def scout(
     rows: Rows, guesses: Sequence[Model], scans: Scans, checkpoint: Checkpoint
 ) -> Solution[Model]:
+    """A quick answer: the best of one narrow sweep under each guess."""
     scouts = []
-    for model in guesses:
-        checkpoint()
+    for tried, model in enumerate(guesses):
+        checkpoint(tried / len(guesses))
         scouts.append(learn(rows, model, scans, sweep(rows, model, scans, _SCOUT_WIDTH), rounds=2))
-    return improve(rows, _best(scouts), checkpoint)
+    return best_of(scouts)
 
 
 def improve(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Solution[Model]:
     """Sweep from either end in turn with what has been learned, until that finds nothing new."""
     for turn in range(_MOST_SWEEPS):
-        checkpoint()
+        checkpoint(turn / _MOST_SWEEPS)
         weights = sweep(rows, best.model, best.scans, _FULL_WIDTH, backwards=turn % 2 == 0)
         found = learn(rows, best.model, best.scans, weights, rounds=3)
         gain = found.bound - best.bound
-        best = _best([best, found])
+        best = best_of([best, found])
         if turn and gain < _WORTHWHILE:
             break
-    best = settle(rows, best.model, best.scans, best.weights)
-    return swap_tails(rows, best, checkpoint)
+    return settle(rows, best.model, best.scans, best.weights)
+
+
+def _restart(
+    rows: Rows, best: Solution[Model], count: int, rng: np.random.Generator, checkpoint: Checkpoint
+) -> Solution[Model]:
+    """Let random partitions challenge the best; most are seen to be hopeless in a few rounds."""
+    groups = len(best.weights)
+    for tried in range(count):
+        checkpoint(tried / count)
+        weights = one_hot(rng.integers(groups, size=len(rows)), groups)
+        found = settle(rows, best.model, best.scans, weights, 8, to_beat=best.bound)
+        if found.bound > best.bound + _WORTHWHILE:
+            best = learn(rows, found.model, found.scans, found.weights, rounds=3)
+    return best
 
 
 def sweep(
@@ -88,18 +117,19 @@ def swap_tails(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Sol
     """Where two tracks pass closest, let each go on as the other did, and keep what is better."""
     tried: set[int] = set()
     improved = False
-    for _ in range(_MOST_SWAPS_TRIED):
-        meeting = next((item for item in _meetings(rows, best) if item[0] not in tried), None)
+    meetings = _meetings(rows, best)
+    for attempt in range(_MOST_SWAPS_TRIED):
+        meeting = next((item for item in meetings if item[0] not in tried), None)
         if meeting is None:
             break
-        checkpoint()
+        checkpoint(attempt / _MOST_SWAPS_TRIED)
         row, first, second = meeting
         tried.add(row)
         weights = best.weights.copy()
         weights[[first, second], row:] = weights[[second, first], row:]
         swapped = settle(rows, best.model, best.scans, weights, 12, to_beat=best.bound)
         if swapped.bound > best.bound + 0.1:
-            best, improved = swapped, True
+            best, improved, meetings = swapped, True, _meetings(rows, swapped)
     return learn(rows, best.model, best.scans, best.weights, rounds=3) if improved else best
 
 
@@ -108,8 +138,16 @@ def _meetings(rows: Rows, solution: Solution[Model]) -> list[tuple[int, int, int
     starts = rows.time_edges[:-1]
     noise = solution.model.dynamics(rows[:1]).noise
     means = solution.posterior.means[:, starts] / noise
-    firsts, seconds = np.triu_indices(len(means), 1)
-    apart = means[firsts] - means[seconds]
+    found = []
+    for first in range(len(means) - 1):
+        gaps, others, times = _approaches(means[first] - means[first + 1 :])
+        for gap, other, row in zip(gaps.round(6), others, starts[times + 1], strict=True):
+            found.append((gap, int(row), first, first + 1 + int(other)))
+    return [meeting[1:] for meeting in sorted(found)]
+
+
+def _approaches(apart: Floats) -> tuple[Floats, Ints, Ints]:
+    """The gap, pair and step of each local minimum within reach in `apart` (pairs, times, d)."""
     # The distance is taken over each step, not at its ends: fast tracks cross between rows.
     before, step = apart[:, :-1], np.diff(apart, axis=1)
     along = np.clip(-(before * step).sum(axis=2) / ((step * step).sum(axis=2) + 1e-12), 0, 1)
@@ -117,9 +155,9 @@ def _meetings(rows: Rows, solution: Solution[Model]) -> list[tuple[int, int, int
     reach = np.maximum(_SWAP_REACH, np.linalg.norm(step, axis=2))
     padded = np.pad(gaps, ((0, 0), (1, 1)), constant_values=-1)
     pairs, times = np.nonzero((gaps < padded[:, :-2]) & (gaps <= padded[:, 2:]) & (gaps < reach))
-    order = np.argsort(gaps[pairs, times].round(6), kind="stable")
-    return [(starts[times[i] + 1], firsts[pairs[i]], seconds[pairs[i]]) for i in order]
+    return gaps[pairs, times], pairs, times
 
 
-def _best(solutions: Iterable[Solution[Model]]) -> Solution[Model]:
+def best_of(solutions: Iterable[Solution[Model]]) -> Solution[Model]:
+    """The highest bound; the first of equals, so that rounding errors do not choose."""
     return max(solutions, key=lambda solution: round(solution.bound, 3))

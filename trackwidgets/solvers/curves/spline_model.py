@@ -11,28 +11,28 @@ from scipy.optimize import minimize_scalar
 
 from trackwidgets.arrays import Floats
 from trackwidgets.numerics.assignment import squared_distances
-from trackwidgets.numerics.spline import filter_splines, merge_backward
+from trackwidgets.numerics.spline import filter_spline, merge_backward
 from trackwidgets.solvers.curves.mixture import Dynamics, Posterior
-from trackwidgets.solvers.curves.rows import Rows
+from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows
+from trackwidgets.solvers.curves.splines import flat_prior
 
-# Of each column's spread. Data with no noise at all is fitted as if it had this much.
-LEAST_NOISE = 1e-4
-_NO_HISTORY = np.empty((0, 0, 0))
-# Flat enough to leave the spline exact; the slope's less so, so that one row gives a level track.
-_FLAT_PRIOR = np.array([1e28, 1e16])
+_NO_HISTORY = np.empty((0, 0))
 
 
 def smooth(
-    rows: Rows, weights: Floats, q: float, prior: Floats | None = None
+    rows: Rows, weights: Floats, q: float, prior: Floats
 ) -> tuple[Floats, Floats, Floats, float]:
-    """Means (k, n, d), variances over the noise's (k, n), penalised squares (d,), log det.
-
-    Each track minimises  sum w (y - f)² + ∫ f''² / q;  exactly so, unless a `prior` is given.
-    """
-    history = np.empty((*weights.shape, 4 + 2 * rows.y.shape[1]))
-    prior = _FLAT_PRIOR * (1 + q) if prior is None else prior
-    squares, log_det = filter_splines(rows.t, rows.y, weights, q, prior, history)
-    return *merge_backward(rows.t, rows.y, weights, q, history), squares, log_det
+    """Means (k, n, d), variances over the noise's (k, n), penalised squares (d,), log det."""
+    n, d = rows.y.shape
+    history = np.empty((n, 4 + 2 * d))
+    means, variances = np.empty((len(weights), n, d)), np.empty(weights.shape)
+    squares, log_det = np.zeros(d), 0.0
+    for track, own in enumerate(weights):
+        own_squares, own_log_det = filter_spline(rows.t, rows.y, own, q, prior, history)
+        merge_backward(rows.t, rows.y, own, q, history, means[track], variances[track])
+        squares += own_squares
+        log_det += own_log_det
+    return means, variances, squares, log_det
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +49,10 @@ class SplineModel:
     def guesses(cls, rows: Rows, k: int, q: float | None = None) -> list[Self]:
         """Starting points from nimble to stiff, or the one with the given roughness."""
         noise = _neighbour_distance(rows, k)
-        if q is not None:
-            return [cls(k, q, noise, q_is_given=True)]
         spacing = rows.spacing(k)
+        if q is not None:
+            # Rougher curves than this all interpolate, and would only cost the beam its digits.
+            return [cls(k, min(q, 1e4 / spacing**3), noise, q_is_given=True)]
         reaches = [reach for reach in (4, 16) if 4 * reach * spacing < rows.span]
         return [cls(k, 1 / (spacing**3 * reach**4), noise) for reach in (1, *reaches)]
 
@@ -67,15 +68,15 @@ class SplineModel:
     def learned(self, rows: Rows, weights: Floats) -> Self:
         """Restricted maximum likelihood, with the noise profiled out."""
         freedom = max(len(rows) - float(np.minimum(weights.sum(axis=1), 2).sum()), 1.0)
-        varies = np.any(rows.y != 0, axis=0)
         roughest = 30 / rows.spacing(self.k) ** 3
-        prior = _FLAT_PRIOR * (1 + max(roughest, self.q))
+        prior = flat_prior(max(roughest, self.q))
 
         def profile(q: float) -> tuple[float, Floats]:
-            squares, log_det = filter_splines(rows.t, rows.y, weights, q, prior, _NO_HISTORY)
+            passes = [filter_spline(rows.t, rows.y, own, q, prior, _NO_HISTORY) for own in weights]
+            squares, log_det = map(sum, zip(*passes, strict=True))
             variance = np.maximum(squares / freedom, LEAST_NOISE**2)
             cost = freedom * np.log(variance) + squares / variance + log_det
-            return float(cost @ varies), np.sqrt(variance)
+            return float(cost.sum()), np.sqrt(variance)
 
         q = self.q
         if not self.q_is_given:
@@ -86,6 +87,9 @@ class SplineModel:
             )
             q = math.exp(best.x)
         return replace(self, q=q, noise=profile(q)[1])
+
+    def reach(self, rows: Rows) -> float:
+        return float((self.q * rows.spacing(self.k) ** 3) ** -0.25)
 
     def dynamics(self, rows: Rows) -> Dynamics:
         h = np.diff(rows.t, prepend=rows.t[0])

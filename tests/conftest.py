@@ -1,0 +1,23 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.shared_data import ABSENT, FOLDER
+
+# No deadline: the first example may have to wait for numba.
+settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of test data beside the checkout."""
+    if not FOLDER.is_dir():
+        pytest.skip(ABSENT)
+    return FOLDER

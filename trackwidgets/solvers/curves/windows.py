@@ -1,0 +1,102 @@
+"""The search in linear time: thin the rows as far as the tracks allow, then go window by window."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.solvers.curves.mixture import Model, Solution, learn, settle
+from trackwidgets.solvers.curves.rows import Rows
+from trackwidgets.solvers.curves.scans import Scans
+from trackwidgets.solvers.curves.search import search
+from trackwidgets.solvers.job import Checkpoint, portion
+
+_WINDOW_ROWS, _WINDOW_ROWS_PER_TRACK = 2000, 60
+_OVERLAP = 0.25
+# Thinning stops where a track averages over this few of its rows; fewer would lose crossings.
+_REACH_KEPT = 6.0
+
+
+def search_any_size(
+    rows: Rows,
+    guess: Callable[[Rows], Sequence[Model]],
+    checkpoint: Checkpoint,
+    restarts: int,
+    rng: np.random.Generator,
+) -> Solution[Model]:
+    """Like `search`; `guess` gives the first guesses for any part of the rows."""
+    guesses = guess(rows[:_WINDOW_ROWS])
+    k, clutter = guesses[0].k, guesses[0].clutter
+    size = max(_WINDOW_ROWS, _WINDOW_ROWS_PER_TRACK * k)
+
+    def solve(part: Rows, report: Checkpoint) -> Solution[Model]:
+        return search(part, guess(part), report, restarts, rng)
+
+    if len(rows) <= 1.5 * size or (k == 1 and not clutter):
+        return solve(rows, checkpoint)
+    kept, pilot = _thin(rows, k, size, solve, rng, portion(checkpoint, 0.0, 0.1))
+    found = pilot.weights
+    if found.shape[1] < len(kept):
+        found = _stitch(rows[kept], size, solve, portion(checkpoint, 0.1, 0.9))
+    checkpoint(0.9)
+    # A pilot that found the rule of scans to be wrong speaks for the whole.
+    scans = Scans.find(rows, k, clutter) if pilot.scans else Scans.none(k)
+    weights = np.zeros((len(found), len(rows)))
+    weights[:, kept] = found
+    if len(kept) < len(rows):
+        weights = settle(rows, pilot.model, scans, weights, rounds=1).weights
+    checkpoint(0.93)
+    return learn(rows, pilot.model, scans, weights, rounds=1)
+
+
+def _thin(
+    rows: Rows,
+    k: int,
+    size: int,
+    solve: Callable[[Rows, Checkpoint], Solution[Model]],
+    rng: np.random.Generator,
+    checkpoint: Checkpoint,
+) -> tuple[Ints, Solution[Model]]:
+    """The rows worth searching, and the solution of a window of them, or of all if they are few."""
+    kept, done = np.arange(len(rows)), 0.0
+    while True:
+        report = portion(checkpoint, done, done := (1 + done) / 2)
+        if len(kept) <= 1.5 * size:
+            return kept, solve(rows[kept], report)
+        first = (len(kept) - size) // 2
+        window = rows[kept[first : first + size]]
+        pilot = solve(window, report)
+        # Keeping one row in s shortens the reach, counted in rows, by s to the power 3/4.
+        step = min((pilot.model.reach(window) / _REACH_KEPT) ** (4 / 3), 16.0)
+        if step < 1.5:
+            return kept, pilot
+        kept = rows.thinning(max(int(len(kept) / step), size), k, rng)
+
+
+def _stitch(
+    rows: Rows,
+    size: int,
+    solve: Callable[[Rows, Checkpoint], Solution[Model]],
+    checkpoint: Checkpoint,
+) -> Floats:
+    """Weights for all rows, from windows that each take over in the middle of an overlap."""
+    count = math.ceil((len(rows) - size) / (size * (1 - _OVERLAP))) + 1
+    weights, end = np.empty((0, 0)), 0
+    for index, first in enumerate(np.linspace(0, len(rows) - size, count).astype(np.int64)):
+        report = portion(checkpoint, index / count, (index + 1) / count)
+        solution = solve(rows[first : first + size], report)
+        found, k, shared = solution.weights.copy(), solution.model.k, end - first
+        if index == 0:
+            weights = np.empty((len(found), len(rows)))
+        else:
+            # The two may differ at a crossing in the overlap, so rows near the joint count most.
+            closeness = np.hanning(shared) ** 4
+            agreement = (weights[:k, first:end] * closeness) @ found[:k, :shared].T
+            found[:k] = found[linear_sum_assignment(agreement, maximize=True)[1]]
+        end = first + size
+        weights[:, first + shared // 2 : end] = found[:, shared // 2 :]
+    return weights

@@ -1,0 +1,181 @@
+"""The k-means solver."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from trackwidgets.arrays import Ints
+from trackwidgets.data.observations import Observations
+from trackwidgets.parameters import AUTO, Integer, Scale
+from trackwidgets.solvers.curves.mixture import Solution
+from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units, standardise
+from trackwidgets.solvers.curves.scans import Scans
+from trackwidgets.solvers.curves.spline_model import SplineModel
+from trackwidgets.solvers.curves.splines import Splines, SplineTracks
+from trackwidgets.solvers.curves.windows import search_any_size
+from trackwidgets.solvers.fit import Fit
+from trackwidgets.solvers.job import Checkpoint, Job, portion
+from trackwidgets.solvers.kmeans import warm
+from trackwidgets.solvers.kmeans.lloyd import Step, best_of_random_starts, converge
+from trackwidgets.solvers.kmeans.problem import SplineProblem
+from trackwidgets.solvers.kmeans.smoothing import roughness, slider_span, smoothing
+from trackwidgets.solvers.solver import Solver
+
+# Waiting for the last few of many rows to settle would take more steps the more rows there are.
+_MOST_POLISHING_STEPS, _ROWS_PER_UNSETTLED = 20, 2000
+
+Outcome = tuple[SplineProblem, Step[Splines]]
+
+
+class KMeansFit(Fit):
+    """A fit that knows how to be continued."""
+
+    _by_scans = False
+    _origin: Fit | None = None
+    """Where a drag began. Every refit starts there, so that dragging back undoes any damage."""
+
+
+class KMeans(Solver):
+    """k-means whose centres are cubic smoothing splines.
+
+    It seeks the curves μ that minimise  (1/n) Σᵢ minⱼ |zᵢ − μⱼ(tᵢ)|² + λ Σⱼ ∫ |μⱼ''|².
+    """
+
+    title = "k-means"
+    positional = ("k",)
+
+    k = Integer(
+        3,
+        low=1,
+        high=200,
+        slider=(1, 12),
+        label="Tracks",
+        symbol="k",
+        help="How many curves share the points. Too few merge tracks; too many split them.",
+    )
+    lam = Scale(
+        AUTO,
+        slider=slider_span,
+        label="Smoothing",
+        symbol="λ",
+        help="Higher straightens the curves; lower lets them bend to follow the points.",
+    )
+    restarts = Integer(
+        10,
+        low=1,
+        high=10_000,
+        slider=(1, 50),
+        label="Restarts",
+        folded=True,
+        help="How many random partitions to start from. More take longer, and get stuck less.",
+    )
+
+    def _solve(self, data: Observations, job: Job) -> Fit:
+        rows, units = standardise(data)
+        q = None if self.lam == AUTO else roughness(self.lam, data)
+        if len(rows) <= self.k or (self.k == 1 and q is not None):
+            problem = SplineProblem(rows, units, q or 1.0, Scans.none(self.k), self.refine)
+            labels = np.zeros(len(rows), np.int64) if self.k == 1 else np.arange(len(rows))
+            return self._report(data, problem, problem.fit(labels))
+        last = job.warm_start(self, data)
+        if isinstance(last, KMeansFit):
+            return self._continue(data, rows, units, q, last, job.checkpoint)
+        solve = self._solve_refined if self.refine else self._solve_as_published
+        return self._report(data, *solve(rows, units, q, job.checkpoint))
+
+    def _solve_refined(
+        self, rows: Rows, units: Units, q: float | None, checkpoint: Checkpoint
+    ) -> Outcome:
+        found = self._search(rows, q, portion(checkpoint, 0.0, 0.9))
+        model, labels = found.model, found.labels
+        problem = SplineProblem(rows, units, q or model.q, found.scans, True, model.noise)
+        report, slack = portion(checkpoint, 0.9, 1.0), len(rows) // _ROWS_PER_UNSETTLED
+        return problem, converge(problem, labels, report, _MOST_POLISHING_STEPS, slack)
+
+    def _solve_as_published(
+        self, rows: Rows, units: Units, q: float | None, checkpoint: Checkpoint
+    ) -> Outcome:
+        if q is None:
+            q = self._search(rows, None, portion(checkpoint, 0.0, 0.5)).model.q
+            checkpoint = portion(checkpoint, 0.5, 1.0)
+        problem = SplineProblem(rows, units, q, Scans.none(self.k), refined=False)
+        shape, rng = (self.k, len(rows)), np.random.default_rng(self.seed)
+        return problem, best_of_random_starts(problem, shape, self.restarts, rng, checkpoint)
+
+    def _search(self, rows: Rows, q: float | None, checkpoint: Checkpoint) -> Solution[SplineModel]:
+        guess = partial(SplineModel.guesses, k=self.k, q=q)
+        rng = np.random.default_rng(self.seed)
+        return search_any_size(rows, guess, checkpoint, self.restarts, rng)
+
+    def _continue(
+        self,
+        data: Observations,
+        rows: Rows,
+        units: Units,
+        q: float | None,
+        last: KMeansFit,
+        checkpoint: Checkpoint,
+    ) -> Fit:
+        origin = last._origin or last
+        if origin.k != self.k or not warm.has_same_rows(origin, data):
+            origin = last
+        scans = Scans.find(rows, self.k) if self.refine and last._by_scans else Scans.none(self.k)
+        start = q or roughness(origin.learned["lam"], data)
+        problem = SplineProblem(rows, units, start, scans, self.refine)
+        rng = np.random.default_rng(self.seed)
+        step = warm.refit(problem, data, origin, q is not None, rng, checkpoint)
+        fit = self._report(data, problem, step)
+        if origin.k == self.k and warm.has_same_rows(origin, data):
+            fit._origin = origin
+        return fit
+
+    def _report(self, data: Observations, problem: SplineProblem, step: Step[Splines]) -> KMeansFit:
+        splines, units = step.centres, problem.units
+        noise = problem.noise_about(splines)
+        order = _by_first_row(step.labels, self.k)
+        weights = problem.scans.share(step.scores)[0]
+        # A rough fit's splines may rest on fewer rows than the data has.
+        q = splines.q * splines.size / len(problem.rows)
+        deviations = units.restore_deviations(noise)
+        fit = KMeansFit(
+            data,
+            self,
+            SplineTracks(splines, order, noise, units),
+            np.argsort(order).take(step.labels),
+            weights[order],
+            learned={
+                "lam": smoothing(q, data) if self.lam == AUTO else self.lam,
+                "noise": float(deviations[0]) if len(deviations) == 1 else deviations,
+            },
+            objective=("energy", step.energy),
+            notes=self._notes(data, problem, step),
+        )
+        fit._by_scans = bool(problem.scans)
+        return fit
+
+    def _notes(self, data: Observations, problem: SplineProblem, step: Step[Splines]) -> list[str]:
+        n = len(problem.rows)
+        if n < self.k:
+            return [f"Fewer points ({n}) than tracks ({self.k}): add points, or lower k."]
+        if n == 1:
+            return ["One point gives a level track: add points to shape it."]
+        notes = []
+        if problem.rows.t[0] == problem.rows.t[-1]:
+            notes.append("All times are equal, so the tracks are plain cluster means.")
+        spreads = zip(data.names[1:], problem.units.spread, strict=True)
+        if constant := [name for name, spread in spreads if not spread]:
+            notes.append(f"Constant, so of no help in telling tracks apart: {', '.join(constant)}.")
+        elif n > 2 * self.k and (problem.noise_about(step.centres) <= LEAST_NOISE).all():
+            notes.append("The tracks pass through every point: no noise is left.")
+        if empty := int(np.count_nonzero(np.bincount(step.labels, minlength=self.k) == 0)):
+            notes.append(f"{empty} of {self.k} tracks took no points: try a lower k.")
+        return notes
+
+
+def _by_first_row(labels: Ints, k: int) -> Ints:
+    """The tracks in the order of their first rows, and then those that have none."""
+    member = labels == np.arange(k)[:, None]
+    firsts = np.where(member.any(axis=1), member.argmax(axis=1), len(labels))
+    return np.argsort(firsts, kind="stable")
