@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from trackwidgets.arrays import Floats
-from trackwidgets.scenarios.tracks import TrackScenario, noise_level, row_count, track_count
+from trackwidgets.scenarios.tracks import Stream, TrackScenario, noise_level, row_count, track_count
 
 
 class Circles(TrackScenario):
@@ -24,5 +24,6 @@ class Circles(TrackScenario):
 
     def position(self, track: int, t: Floats) -> Floats:
         ring, clockwise = divmod(track, 2)
-        angle = ring + (math.pi / 2 - t if clockwise else t)
+        head_start = self.random(Stream.SHAPE, track).uniform(0.5, 2.5)
+        angle = ring + (head_start - t if clockwise else t)
         return (1 + ring / 2) * np.column_stack([np.cos(angle), np.sin(angle)])
