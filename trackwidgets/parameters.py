@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import inspect
 import math
@@ -47,6 +48,10 @@ class Parameter(Generic[Value]):
     def allowed(self) -> str:
         """The values that it takes, in words."""
         raise NotImplementedError
+
+    @property
+    def can_be_auto(self) -> bool:
+        return f'"{AUTO}"' in self.allowed
 
     def check(self, value: Any) -> Value:
         """Return the value in its plain Python form, or raise TypeError or ValueError."""
@@ -193,6 +198,19 @@ class Settings:
         """A copy with some parameters changed."""
         return type(self)(**self.values | changes)
 
+    def _taking(self, hints: Mapping[str, Any]) -> Self:
+        """A copy with those of the hints that it has parameters for and can accept."""
+        settings = self
+        for name in hints.keys() & self.parameters.keys():
+            with contextlib.suppress(TypeError, ValueError):
+                settings = settings.replace(**{name: hints[name]})
+        return settings
+
+    def _without_units(self) -> Self:
+        """A copy that leaves everything measured in the data's units to be learned."""
+        scales = [name for name, item in self.parameters.items() if isinstance(item, Scale)]
+        return self.replace(**dict.fromkeys(scales, AUTO))
+
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(
             f"{type(self).__name__} cannot be changed; .replace({name}={value!r}) makes a copy."
@@ -218,8 +236,9 @@ class Settings:
 def suggest(wrong: object, known: Iterable[str]) -> str:
     """A sentence to follow an error: the nearest known name, if one is near, and all of them."""
     names = list(known)
-    near = difflib.get_close_matches(str(wrong).lower(), names, n=1, cutoff=0.55)
-    guess = f" Did you mean {near[0]!r}?" if near else ""
+    spellings = {name.lower(): name for name in names}
+    near = difflib.get_close_matches(str(wrong).lower(), spellings, n=1, cutoff=0.55)
+    guess = f" Did you mean {spellings[near[0]]!r}?" if near else ""
     return f"{guess} Choose from: {', '.join(names)}."
 
 

@@ -7,14 +7,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from trackwidgets.arrays import Ints
+from trackwidgets.data.times import as_array
 
 CLUTTER = -1
 UNKNOWN = -2
 
 
-def as_identities(values: Any) -> NDArray[Any]:
+def as_identities(values: Any, name: str = "id") -> NDArray[Any]:
     """Whole numbers stay integers; anything else becomes text, with None for a blank."""
-    array = np.asarray(values)
+    array = as_array(values, name)
+    if array.dtype.kind == "U":
+        # Among text, NumPy would spell a NaN out as "nan".
+        array = np.asarray(values, dtype=object)
     if array.dtype.kind in "ib":
         return array.astype(np.int64)
     codes, distinct = pd.factorize(array.ravel())

@@ -59,6 +59,8 @@ class Observations:
         noise_free = None if true_y is None else _as_columns(true_y, "true_y", len(seconds))
         if noise_free is not None and noise_free.shape != values.shape:
             raise ValueError(f"true_y must be shaped as y, {values.shape}, not {noise_free.shape}.")
+        for column in () if noise_free is None else noise_free.T:
+            _refuse_huge("true_y", column)
         vars(self).update(
             t=frozen(seconds),
             y=values,
@@ -185,7 +187,7 @@ def _as_columns(values: ArrayLike, name: str, rows: int) -> Floats:
 def _as_labels(values: ArrayLike | None, name: str, rows: int) -> NDArray[Any] | None:
     if values is None:
         return None
-    labels = as_identities(values)
+    labels = as_identities(values, name)
     if labels.shape != (rows,):
         raise ValueError(f"{name} must have shape ({rows},), one per row, not {labels.shape}.")
     return frozen(labels)

@@ -74,24 +74,26 @@ def _parse_csv(text: str, as_text: Sequence[Column]) -> pd.DataFrame:
     delimiter = max(DELIMITERS, key=lambda mark: _width(_first_rows(sample, mark)))
     first, *others = _first_rows(sample, delimiter)
     headed = not _is_number_or_date(next((cell for cell in first if cell.strip()), ""))
-    names = _distinct(first if headed else [f"column {place}" for place in range(len(first))])
-    # pandas would drop these cells with only a warning.
-    if any(any(row[len(names) :]) for row in others):
-        raise ValueError(f"Some rows have more than the first row's {len(names)} cells. Fill it.")
+    headings = first if headed else [f"column {place}" for place in range(len(first))]
+    # A delimiter at the end of each row is harmless, but pandas would drop any cell after it.
+    surplus = others[0][len(first) :] if others else []
+    if any(surplus):
+        raise ValueError("The second row has more cells than the first. Give every column a name.")
+    names = _distinct([*headings, *surplus])
     texts = {names[place] for column in as_text for place in positions_of(column, names)}
     try:
         return pd.read_csv(
             io.BytesIO(text.encode()),
             sep=delimiter,
             decimal="," if delimiter == ";" and re.search(r"\d,\d", sample) else ".",
-            header=0 if headed else None,
+            header=None,
+            skiprows=int(headed),
             names=names,
             index_col=False,
             dtype=dict.fromkeys(texts, object),
             na_values={name: [""] if name in texts else BLANKS for name in names},
             keep_default_na=False,
             skipinitialspace=True,
-            float_precision="round_trip",
             low_memory=False,
         )
     except pd.errors.ParserError as error:

@@ -12,8 +12,11 @@ from trackwidgets.arrays import Floats
 
 def as_seconds(times: Any) -> tuple[Floats, bool]:
     """Return the times as floats, and whether they were dates. A missing time becomes NaN."""
-    array = np.asarray(times)
+    array = as_array(times, "t")
     first = next((item for item in array.flat if not pd.isna(item)), None)
+    for kind in (datetime.date, datetime.timedelta):
+        if array.dtype.kind == "O" and isinstance(first, kind):
+            _refuse_mixed(array, kind)
     if array.dtype.kind == "M" or isinstance(first, datetime.date):
         dates = pd.to_datetime(array.ravel(), utc=True).tz_localize(None).to_numpy()
         return _count_seconds(dates - np.datetime64(0, "s")).reshape(array.shape), True
@@ -29,17 +32,34 @@ def as_dates(seconds: Floats) -> NDArray[np.datetime64]:
 
 def as_numbers(values: Any, name: str) -> Floats:
     """Return a float copy of `values`, or raise an error that names them."""
+    array = as_array(values, name)
     try:
-        array = np.asarray(values)
         if array.dtype.kind == "O":
             array = np.where(pd.isna(array), np.asarray(np.nan), array)
         if array.dtype.kind in "cMm":
             raise TypeError(f"its type is {array.dtype}")
         return np.array(array, dtype=np.float64, order="C")
-    except (TypeError, ValueError) as error:
-        raise TypeError(
-            f"{name} must hold real numbers, in rows of equal length ({error})."
-        ) from None
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(f"{name} must hold real numbers ({error}).") from None
+
+
+def as_array(values: Any, name: str) -> NDArray[Any]:
+    """Like `np.asarray`, but masked entries become blanks, and an error names the values."""
+    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
+        return np.where(values.mask, np.asarray(None), values.data.astype(object))
+    try:
+        return np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} must have rows of equal length.") from None
+
+
+def _refuse_mixed(times: NDArray[Any], kind: type) -> None:
+    for row, item in enumerate(times.flat):
+        if not isinstance(item, kind) and not pd.isna(item):
+            raise TypeError(
+                f"t holds {kind.__name__}s, but {item!r} in row {row}, counting from 0. "
+                "Give every time in the same form."
+            )
 
 
 def _count_seconds(durations: NDArray[Any]) -> Floats:

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
 from trackwidgets.arrays import Floats
 from trackwidgets.scenarios.tracks import TrackScenario, noise_level, row_count, track_count
@@ -26,7 +25,7 @@ class Crossing(TrackScenario):
 
     def position(self, track: int, t: Floats) -> Floats:
         if track < 2:
-            return polyval(t, [(-20, 0, 1), (20, 4)][track])
+            return 20 + 4 * t if track else -20 + t**2
         # Multiples of an irrational number keep the ends apart, however many lines there are.
         start = 40 + 70 * (track * math.sqrt(2) % 1)
         end = -30 + 80 * (track * (math.sqrt(5) - 1) / 2 % 1)
@@ -46,4 +45,4 @@ class Three(TrackScenario):
 
     def position(self, track: int, t: Floats) -> Floats:
         storey, shape = divmod(track, 3)
-        return 80 * storey + polyval(t, [(-15, -2, 0.2), (5, 1), (40,)][shape])
+        return 80 * storey + (-15 - 2 * t + 0.2 * t**2, 5 + t, np.full_like(t, 40))[shape]
