@@ -103,8 +103,8 @@ class Fit:
     def to_frame(self) -> pd.DataFrame:
         """The data as a pandas table, with each row's `track` and its `probability`."""
         frame = self.data.to_frame()
-        frame[unused_name("track", list(frame))] = self.labels
-        frame[unused_name("probability", list(frame))] = np.where(
+        frame[unused_name("track", list(frame.columns))] = self.labels
+        frame[unused_name("probability", list(frame.columns))] = np.where(
             self.used, self.confidence, np.nan
         )
         return frame

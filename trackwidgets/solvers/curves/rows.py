@@ -50,7 +50,7 @@ class Rows:
         return self._busy_span / max(min(len(self) / k, len(self.time_edges) - 1), 1)
 
     def thinning(self, count: int, k: int, rng: np.random.Generator) -> Ints:
-        """About `count` of the rows, evenly spread, and in whole scans where k tracks make scans."""
+        """About `count` of the rows, evenly spread; in whole scans, if k tracks could make them."""
         edges = self.time_edges
         if len(self) > 2 * k * (len(edges) - 1):
             edges = np.arange(len(self) + 1)

@@ -70,6 +70,22 @@ class Scans:
             log_total += float(scores[chosen].sum() - log_totals[first:end].sum())
         return weights, log_total
 
+    def probabilities(self, scores: Floats) -> Floats:
+        """Each row's probabilities, to report: soft however many tracks there are."""
+        if not self or self.k <= _MOST_TRACKS_SUMMED:
+            return self.share(scores)[0]
+        # A row may leave the best matching for any track, whose own row then takes its place.
+        labels = self.choose(scores)
+        rows, scan = self._members()
+        holders = np.full((len(scores), len(self.ranges)), -1)
+        holders[labels[rows], scan] = rows
+        holders[self.k :] = -1
+        ousted = holders[:, scan]
+        gain = scores[labels[rows], ousted] - scores[labels[ousted], ousted]
+        exchanged = scores.copy()
+        exchanged[:, rows] += np.where(ousted >= 0, gain, 0.0)
+        return share_rows(exchanged)[0]
+
     def choose(self, scores: Floats) -> Ints:
         """The allowed labels with the highest total score."""
         labels = scores.argmax(axis=0)
@@ -80,11 +96,15 @@ class Scans:
     def _with_clashes(self, labels: Ints) -> Ints:
         if not self:
             return self.ranges
-        rows = np.arange(len(labels))
-        scan = np.searchsorted(self.ranges[:, 0], rows, side="right") - 1
-        bound = (scan >= 0) & (rows < self.ranges[scan, 1]) & (labels < self.k)
-        seats = np.sort((scan * self.k + labels)[bound])
-        return self.ranges[np.unique(seats[1:][np.diff(seats) == 0] // self.k)]
+        rows, scan = self._members()
+        seats = (scan * self.k + labels[rows])[labels[rows] < self.k]
+        return self.ranges[np.unique(np.flatnonzero(np.bincount(seats) > 1) // self.k)]
+
+    def _members(self) -> tuple[Ints, Ints]:
+        """The rows that are in scans, and the scan of each."""
+        sizes = self.ranges[:, 1] - self.ranges[:, 0]
+        scan = np.repeat(np.arange(len(sizes)), sizes)
+        return np.arange(len(scan)) + (self.ranges[:, 1] - sizes.cumsum())[scan], scan
 
     def _match(self, scores: Floats) -> Ints:
         clutter_seats = np.repeat(scores[self.k :], scores.shape[1], axis=0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -73,7 +74,7 @@ class SplineModel:
 
         def profile(q: float) -> tuple[float, Floats]:
             passes = [filter_spline(rows.t, rows.y, own, q, prior, _NO_HISTORY) for own in weights]
-            squares, log_det = map(sum, zip(*passes, strict=True))
+            squares, log_det = (sum(part) for part in zip(*passes, strict=True))
             variance = np.maximum(squares / freedom, LEAST_NOISE**2)
             cost = freedom * np.log(variance) + squares / variance + log_det
             return float(cost.sum()), np.sqrt(variance)
@@ -81,11 +82,7 @@ class SplineModel:
         q = self.q
         if not self.q_is_given:
             stiffest = 1 / (len(rows) * rows.span**3)
-            bounds = math.log(stiffest), math.log(roughest)
-            best = minimize_scalar(
-                lambda log_q: profile(math.exp(log_q))[0], bounds=bounds, options={"xatol": 0.2}
-            )
-            q = math.exp(best.x)
+            q = _minimise_on_log_scale(lambda q: profile(q)[0], stiffest, roughest)
         return replace(self, q=q, noise=profile(q)[1])
 
     def reach(self, rows: Rows) -> float:
@@ -107,6 +104,15 @@ class SplineModel:
         noisy = self.noise[self.noise > LEAST_NOISE]
         position = 2.0 / float(noisy.min() if len(noisy) else LEAST_NOISE) ** 2
         return np.array([position, 4 * position / rows.span**2 + (self.q**2 * position) ** (1 / 3)])
+
+
+def _minimise_on_log_scale(cost: Callable[[float], float], low: float, high: float) -> float:
+    # A grid comes first: to a stiff curve many wiggles are all noise, which makes a false plateau.
+    grid = np.linspace(math.log(low), math.log(high), 7)
+    best = int(np.argmin(np.round([cost(math.exp(x)) for x in grid], 3)))
+    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    found = minimize_scalar(lambda x: cost(math.exp(x)), bounds=bounds, options={"xatol": 0.3})
+    return math.exp(found.x)
 
 
 def _neighbour_distance(rows: Rows, k: int) -> Floats:

@@ -12,7 +12,7 @@ from trackwidgets.numerics.spline import evaluate_spline, filter_spline
 from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units
 from trackwidgets.solvers.fit import Curve
 
-# The variance, over the noise's, at which nothing is known of a track. Sums of it keep their digits.
+# The variance, over the noise's, of a track that nothing is known of. Sums of it keep their digits.
 _UNKNOWN = 1e12
 
 

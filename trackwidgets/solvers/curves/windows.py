@@ -63,6 +63,9 @@ def _thin(
 ) -> tuple[Ints, Solution[Model]]:
     """The rows worth searching, and the solution of a window of them, or of all if they are few."""
     kept, done = np.arange(len(rows)), 0.0
+    # Rows of one time are sorted by value, so a window inside a crowded time would be lopsided.
+    if len(rows) > (uncrowded := max(size, 4 * k * len(rows.time_edges))):
+        kept = rows.thinning(uncrowded, k, rng)
     while True:
         report = portion(checkpoint, done, done := (1 + done) / 2)
         if len(kept) <= 1.5 * size:

@@ -7,6 +7,7 @@ import math
 
 from trackwidgets.data.observations import Observations
 from trackwidgets.parameters import Span
+from trackwidgets.solvers.curves.rows import standardise
 
 # Powers of ten. Beyond these q, splines are straight lines, or interpolate, to every digit.
 _STIFFEST, _ROUGHEST = -20.0, 30.0
@@ -24,7 +25,10 @@ def smoothing(q: float, data: Observations) -> float:
 def slider_span(data: Observations) -> Span:
     """Powers of ten, from a λ that all but interpolates to one that gives straight lines."""
     straight = min(max(3 * math.log10(data.duration), -250), 250)
-    rough = straight - math.log10(30) - 4 * math.log10(max(len(data.time_order), 10))
+    rough = straight - 6
+    if len(data.time_order) > 10:
+        rows = standardise(data)[0]
+        rough = straight + math.log10(min(rows.spacing(1) ** 3 / (30 * len(rows)), 1e-6))
     return 10.0 ** math.floor(rough), 10.0 ** math.ceil(straight)
 
 

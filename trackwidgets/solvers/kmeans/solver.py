@@ -135,7 +135,7 @@ class KMeans(Solver):
         splines, units = step.centres, problem.units
         noise = problem.noise_about(splines)
         order = _by_first_row(step.labels, self.k)
-        weights = problem.scans.share(step.scores)[0]
+        weights = problem.scans.probabilities(step.scores)
         # A rough fit's splines may rest on fewer rows than the data has.
         q = splines.q * splines.size / len(problem.rows)
         deviations = units.restore_deviations(noise)
@@ -168,7 +168,7 @@ class KMeans(Solver):
         if constant := [name for name, spread in spreads if not spread]:
             notes.append(f"Constant, so of no help in telling tracks apart: {', '.join(constant)}.")
         elif n > 2 * self.k and (problem.noise_about(step.centres) <= LEAST_NOISE).all():
-            notes.append("The tracks pass through every point: no noise is left.")
+            notes.append("The noise is too small to measure, next to the spread of the values.")
         if empty := int(np.count_nonzero(np.bincount(step.labels, minlength=self.k) == 0)):
             notes.append(f"{empty} of {self.k} tracks took no points: try a lower k.")
         return notes

@@ -35,19 +35,18 @@ def refit(
 ) -> Step[Splines]:
     """A few steps from the `last` fit's labels, or from a quick search where they cannot serve."""
     rows, k = problem.rows, problem.scans.k
+    kept = _thin(rows, _ROWS_REFITTED, k, rng)
     if last.k == k and has_same_rows(last, data):
-        kept = _thin(rows, _ROWS_REFITTED, k, rng)
-        part = _restrict(problem, kept)
-        labels = last.labels[data.time_order[kept]]
+        labels, doubtful = last.labels[data.time_order[kept]], False
     else:
-        kept = _thin(rows, _ROWS_REFITTED, k, rng)
         labels, still_hold = _carry(problem, data, last, kept)
-        if problem.refined and (len(rows) <= _ROWS_SCOUTED or not still_hold):
-            fewer = _thin(rows[kept], _ROWS_SCOUTED, k, rng)
-            kept, labels = kept[fewer], labels[fewer]
-            part, labels = _search_quickly(_restrict(problem, kept), labels, q_is_given, checkpoint)
-        else:
-            part = _restrict(problem, kept)
+        doubtful = len(rows) <= _ROWS_SCOUTED or not still_hold
+    if doubtful and problem.refined:
+        fewer = _thin(rows[kept], _ROWS_SCOUTED, k, rng)
+        kept, labels = kept[fewer], labels[fewer]
+        part, labels = _search_quickly(_restrict(problem, kept), labels, q_is_given, checkpoint)
+    else:
+        part = _restrict(problem, kept)
     step = converge(part, labels, checkpoint, most_steps=_STEPS)
     if len(kept) == len(rows):
         return replace(step, labels=part.assign(step.scores))
@@ -95,5 +94,5 @@ def _search_quickly(
     guesses = SplineModel.guesses(rows, k, problem.q if q_is_given else None)
     scans = Scans.find(rows, k)
     carried = learn(rows, guesses[0], scans, one_hot(labels, k), rounds=1)
-    best = best_of([carried, scout(rows, guesses[:2], scans, checkpoint)])
+    best = best_of([carried, scout(rows, guesses, scans, checkpoint)])
     return replace(problem, scans=scans, q=problem.q if q_is_given else best.model.q), best.labels
