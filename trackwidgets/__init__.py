@@ -1,7 +1,29 @@
 """Jupyter widgets for data association: which track did each observation come from?"""
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from trackwidgets.analysis.scores import score
 from trackwidgets.data.observations import Observations
 from trackwidgets.data.reading import read
+from trackwidgets.scenarios import generate
 from trackwidgets.solvers.fit import Fit
+from trackwidgets.solvers.kmeans import KMeans
 
-__all__ = ["Fit", "Observations", "read"]
+if TYPE_CHECKING:
+    from trackwidgets.widgets.explorer import Explorer
+
+__all__ = ["Explorer", "Fit", "KMeans", "Observations", "generate", "read", "score"]
+
+# Widgets load on first use, so that the solvers work without them.
+_WIDGETS = {"Explorer": "explorer"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _WIDGETS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(f"{__name__}.widgets.{_WIDGETS[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,20 @@
+import { drawing } from "./dom";
+
+// Strokes on a 20 × 20 grid.
+const ICONS: Record<string, string> = {
+  brush: "M2.5 14c3-9 5.5-9 7.5-4s4.5 5 7.5-4M3 6v.01M7 15v.01M12 5v.01M17 15v.01",
+  point: "M8 10a2 2 0 1 0 4 0a2 2 0 1 0-4 0M10 2.5v2M10 15.5v2M2.5 10h2M15.5 10h2",
+  erase: "M17 16.5H6.5L3 13l9-9.5 5.5 5.5-7.5 7.5M7 9l5.3 5.3",
+  pan: "M10 2v16M2 10h16M8 4l2-2 2 2M8 16l2 2 2-2M4 8l-2 2 2 2M16 8l2 2-2 2",
+  undo: "M7 4L3 8l4 4M3 8h9a4.25 4.25 0 0 1 0 8.5H9",
+  redo: "M13 4l4 4-4 4M17 8H8a4.25 4.25 0 0 0 0 8.5h3",
+  clear: "M3.5 5.5h13M8 5.5V3h4v2.5M5 5.5L6 17h8l1-11.5M8.5 9v5M11.5 9v5",
+  in: "M3 8.5a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0-11 0M12.5 12.5L17 17M6.5 8.5h4M8.5 6.5v4",
+  out: "M3 8.5a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0-11 0M12.5 12.5L17 17M6.5 8.5h4",
+  all: "M3 7V3h4M13 3h4v4M17 13v4h-4M7 17H3v-4",
+  upload: "M10 13V3M6 7l4-4 4 4M3 13v4h14v-4",
+};
+
+export function icon(name: string): SVGElement {
+  return drawing("0 0 20 20", { d: ICONS[name] ?? "", class: "tw-icon" });
+}

@@ -1,0 +1,90 @@
+import type { Panel, Range, Ranges } from "./scene";
+
+export type Pixel = [number, number];
+
+const MARGIN = { left: 58, right: 10, top: 6, bottom: 40, unlabelled: 4 };
+// Axes whose ranges differ by more than this are taken to have different units.
+const MOST_UNEQUAL = 12;
+
+/** A panel placed on the canvas: the map between its data and CSS pixels. */
+export class Frame {
+  readonly left: number;
+  readonly top: number;
+  readonly width: number;
+  readonly height: number;
+  readonly x: Range;
+  readonly y: Range;
+
+  constructor(
+    readonly panel: Panel,
+    ranges: Ranges,
+    [canvasWidth, canvasHeight]: Pixel,
+  ) {
+    const [left, top, right, bottom] = panel.box;
+    const below = panel.x.labelled ? MARGIN.bottom : MARGIN.unlabelled;
+    const beside = panel.y.labelled ? MARGIN.left : MARGIN.unlabelled;
+    this.left = Math.round(left * canvasWidth + beside);
+    this.top = Math.round(top * canvasHeight + MARGIN.top);
+    this.width = Math.max(Math.round(right * canvasWidth - MARGIN.right) - this.left, 1);
+    this.height = Math.max(Math.round(bottom * canvasHeight - below) - this.top, 1);
+    this.x = ranges[panel.x.link] ?? panel.x.extent;
+    this.y = ranges[panel.y.link] ?? panel.y.extent;
+    const shape = span(this.x) / span(this.y);
+    if (panel.equal && shape < MOST_UNEQUAL && shape > 1 / MOST_UNEQUAL) {
+      const stretch = this.width / this.height / shape;
+      this.x = scaled(this.x, Math.max(stretch, 1));
+      this.y = scaled(this.y, Math.max(1 / stretch, 1));
+    }
+  }
+
+  get centre(): Pixel {
+    return [this.left + this.width / 2, this.top + this.height / 2];
+  }
+
+  toX(x: number): number {
+    return this.left + ((x - this.x[0]) / (this.x[1] - this.x[0])) * this.width;
+  }
+
+  toY(y: number): number {
+    return this.top + ((this.y[1] - y) / (this.y[1] - this.y[0])) * this.height;
+  }
+
+  toData([x, y]: Pixel): [number, number] {
+    return [
+      this.x[0] + ((x - this.left) / this.width) * span(this.x),
+      this.y[1] - ((y - this.top) / this.height) * span(this.y),
+    ];
+  }
+
+  contains([x, y]: Pixel): boolean {
+    const [across, down] = [x - this.left, y - this.top];
+    return across >= 0 && across <= this.width && down >= 0 && down <= this.height;
+  }
+
+  clamp([x, y]: Pixel): Pixel {
+    return [
+      Math.min(Math.max(x, this.left), this.left + this.width),
+      Math.min(Math.max(y, this.top), this.top + this.height),
+    ];
+  }
+
+  /** The ranges that put what is now under `from` under `to`, `zoom` times as large. */
+  moved(from: Pixel, to: Pixel, zoom = 1): Ranges {
+    const [anchor, target] = [this.toData(from), this.toData(to)];
+    const move = (range: Range, axis: 0 | 1): Range => {
+      const [low, high] = range.map((end) => anchor[axis] + (end - target[axis]) / zoom);
+      const resolvable = high - low > 1e-12 * Math.abs(high) && Number.isFinite(high - low);
+      return resolvable ? [low, high] : range;
+    };
+    return { [this.panel.x.link]: move(this.x, 0), [this.panel.y.link]: move(this.y, 1) };
+  }
+}
+
+export function span([low, high]: Range): number {
+  return high - low;
+}
+
+function scaled(range: Range, factor: number): Range {
+  const extra = (span(range) * (factor - 1)) / 2;
+  return [range[0] - extra, range[1] + extra];
+}

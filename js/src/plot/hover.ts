@@ -1,0 +1,70 @@
+import { element } from "../dom";
+import { type Frame, type Pixel, span } from "./frame";
+import { CLUTTER, type Points } from "./scene";
+import type { Surface } from "./surface";
+import { formatValue } from "./ticks";
+
+const REACH = 12;
+
+export interface Hit {
+  points: Points;
+  index: number;
+}
+
+export function nearestDot(frame: Frame, [x, y]: Pixel): Hit | undefined {
+  let best: Hit | undefined;
+  let least = REACH ** 2;
+  for (const points of frame.panel.layers) {
+    if (points.kind !== "points") continue;
+    for (let index = 0; index < points.x.length; index++) {
+      const distance =
+        (frame.toX(points.x[index]) - x) ** 2 + (frame.toY(points.y[index]) - y) ** 2;
+      if (distance < least) [best, least] = [{ points, index }, distance];
+    }
+  }
+  return best;
+}
+
+/** Names the row under the pointer, and its track. */
+export class Hover {
+  private readonly node = element("div", { class: "tw-tooltip", role: "status", hidden: "" });
+
+  constructor(private readonly surface: Surface) {
+    surface.node.append(this.node);
+  }
+
+  hide(): void {
+    this.node.hidden = true;
+  }
+
+  show(pen: CanvasRenderingContext2D, frame: Frame, pixel: Pixel): void {
+    const hit = nearestDot(frame, pixel);
+    if (!hit) return;
+    const [x, y] = [frame.toX(hit.points.x[hit.index]), frame.toY(hit.points.y[hit.index])];
+    pen.beginPath();
+    pen.arc(x, y, 7, 0, 2 * Math.PI);
+    pen.stroke();
+    const [title, ...rest] = this.describe(frame, hit);
+    this.node.replaceChildren(element("b", {}, title), ...rest.map((t) => element("div", {}, t)));
+    this.node.hidden = false;
+    const { offsetWidth, offsetHeight, style } = this.node;
+    const fitsRight = x + 12 + offsetWidth < this.surface.node.clientWidth;
+    style.borderLeftColor = this.surface.theme.track(hit.points.track[hit.index]);
+    style.left = `${Math.max(fitsRight ? x + 12 : x - 12 - offsetWidth, 0)}px`;
+    style.top = `${y > offsetHeight + 10 ? y - 10 - offsetHeight : y + 10}px`;
+  }
+
+  private describe(frame: Frame, { points, index }: Hit): string[] {
+    const track = points.track[index];
+    const sure = ` (${points.percent[index]}% sure)`;
+    const verdict =
+      track >= 0 ? `track ${track}${sure}` : track === CLUTTER ? `clutter${sure}` : "not fitted";
+    const values = (["x", "y"] as const).map((name) => {
+      const { title, dated } = frame.panel[name];
+      return `${title} = ${formatValue(points[name][index], span(frame[name]) / 1000, dated)}`;
+    });
+    const source = this.surface.scene?.sources[points.source[index]];
+    const truth = source ? [`truth: ${source}${points.ringed[index] ? ", so a mistake" : ""}`] : [];
+    return [`Row ${points.rows[index]} · ${verdict}`, values.join(", "), ...truth];
+  }
+}

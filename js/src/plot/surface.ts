@@ -1,0 +1,121 @@
+import type { AnyModel } from "@anywidget/types";
+import { element, follow } from "../dom";
+import { Frame, type Pixel } from "./frame";
+import { paintPanel } from "./paint";
+import { decode, type Ranges, type Scene } from "./scene";
+import { onThemeChange, Theme } from "./theme";
+
+const REST_MS = 150;
+
+/** The canvas that shows the model's scene, and a clear one over it for ink and cursors. */
+export class Surface {
+  readonly node = element("div", { class: "tw-surface", tabindex: "0", role: "application" });
+  frames: Frame[] = [];
+  scene?: Scene;
+  private readonly picture = element("canvas", { class: "tw-picture" });
+  private readonly glass = element("canvas");
+  private held?: unknown[];
+  private scheduled = false;
+  private saving?: number;
+
+  constructor(
+    private readonly model: AnyModel,
+    signal: AbortSignal,
+  ) {
+    this.node.append(this.picture, this.glass);
+    model.on("change:held", () => {
+      this.held = undefined;
+    });
+    follow(model, ["held", "scene"], () => {
+      this.scene = undefined;
+      this.schedule();
+    });
+    model.on("change:ranges", () => this.schedule());
+    onThemeChange(() => this.schedule(), signal);
+    const resizes = new ResizeObserver(() => this.schedule());
+    resizes.observe(this.node);
+    signal.addEventListener("abort", () => resizes.disconnect());
+  }
+
+  get theme(): Theme {
+    return new Theme(this.node, this.model.get("palette"), this.scene?.slots ?? []);
+  }
+
+  frameAt(pixel: Pixel): Frame | undefined {
+    return this.frames.find((frame) => frame.contains(pixel));
+  }
+
+  pixelOf(event: MouseEvent): Pixel {
+    const { left, top } = this.node.getBoundingClientRect();
+    return [event.clientX - left, event.clientY - top];
+  }
+
+  /** Show these ranges now, and tell Python once they have come to rest. */
+  move(ranges: Ranges): void {
+    this.model.set("ranges", { ...this.model.get("ranges"), ...ranges });
+    this.layOut();
+    clearTimeout(this.saving);
+    this.saving = setTimeout(() => this.model.save_changes(), REST_MS);
+  }
+
+  zoom(factor: number): void {
+    const moves = this.frames.map((frame) => frame.moved(frame.centre, frame.centre, factor));
+    this.move(Object.assign({}, ...moves));
+  }
+
+  showAll(): void {
+    const axes = this.frames.flatMap(({ panel }) => [panel.x, panel.y]);
+    this.move(Object.fromEntries(axes.map((axis) => [axis.link, axis.extent])));
+  }
+
+  /** The upper canvas, wiped. */
+  clearGlass(): CanvasRenderingContext2D {
+    return this.wipe(this.glass);
+  }
+
+  private schedule(): void {
+    if (this.scheduled) return;
+    this.scheduled = true;
+    requestAnimationFrame(() => {
+      this.scheduled = false;
+      if (this.node.clientWidth) this.paint();
+    });
+  }
+
+  private layOut(): Scene {
+    this.held ??= decode(this.model.get("held")) as unknown[];
+    this.scene ??= decode(this.model.get("scene"), this.held) as Scene;
+    const size: Pixel = [this.node.clientWidth, this.node.clientHeight];
+    const ranges = this.model.get("ranges");
+    this.frames = this.scene.panels.map((panel) => new Frame(panel, ranges, size));
+    return this.scene;
+  }
+
+  private paint(): void {
+    const scene = this.layOut();
+    const [pen, theme] = [this.wipe(this.picture), this.theme];
+    this.frames.forEach((frame, index) => {
+      paintPanel(pen, frame, theme, index ? "" : scene.hint);
+    });
+    this.node.setAttribute("aria-label", scene.summary);
+    this.node.dataset.revision = String(scene.revision);
+    // For scripts that drive the page: where each panel is, and what it spans.
+    this.node.dataset.frames = JSON.stringify(
+      this.frames.map(({ panel, ...place }) => ({ key: panel.key, ...place })),
+    );
+  }
+
+  private wipe(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
+    const { clientWidth, clientHeight } = this.node;
+    const [width, height] = [clientWidth, clientHeight].map((size) =>
+      Math.round(size * devicePixelRatio),
+    );
+    if (canvas.width !== width || canvas.height !== height) {
+      Object.assign(canvas, { width, height });
+    }
+    const pen = canvas.getContext("2d") as CanvasRenderingContext2D;
+    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    pen.clearRect(0, 0, clientWidth, clientHeight);
+    return pen;
+  }
+}

@@ -1,0 +1,97 @@
+import type { AnyModel, RenderProps } from "@anywidget/types";
+import { element } from "./dom";
+import { icon } from "./icons";
+
+// A message of 10 MiB closes the kernel's websocket, so files go in acknowledged pieces.
+const CHUNK_BYTES = 512 * 1024;
+const PATIENCE_MS = 60_000;
+
+/** Send a message, and learn from Python's answer whether to go on. */
+function ask(model: AnyModel, message: { id: string }, piece: ArrayBuffer): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    const answered = (answer: { id: string; more: boolean }) => {
+      if (answer.id !== message.id) return;
+      clearTimeout(timer);
+      model.off("msg:custom", answered);
+      resolve(answer.more);
+    };
+    const timer = setTimeout(() => {
+      model.off("msg:custom", answered);
+      reject(new Error("the kernel does not answer; it may be busy, or have stopped"));
+    }, PATIENCE_MS);
+    model.on("msg:custom", answered);
+    model.send(message, undefined, [piece]);
+  });
+}
+
+function render({ model, el }: RenderProps): () => void {
+  const closing = new AbortController();
+  const input = element("input", { type: "file", hidden: "" });
+  const choose = element("button", { type: "button" }, icon("upload"), "Choose a file");
+  const cancel = element("button", { type: "button", hidden: "" }, "Stop");
+  const bar = element("progress", { hidden: "", "aria-label": "Upload" });
+  const line = element("div", { role: "status" });
+  const zone = element("div", { class: "tw-drop" }, choose, cancel, bar, line, input);
+  let current: string | undefined;
+
+  const show = (text: string, busy: boolean) => {
+    line.textContent = text;
+    [choose.hidden, cancel.hidden, bar.hidden] = [busy, !busy, !busy];
+  };
+  const rest = () => show("or drop one on the explorer", false);
+
+  const send = async (file: File) => {
+    const id = String(Math.random());
+    const { name, size } = file;
+    current = id;
+    try {
+      for (let offset = 0, more = true; more && current === id; offset += CHUNK_BYTES) {
+        const last = offset + CHUNK_BYTES >= size;
+        bar.value = offset / Math.max(size, 1);
+        show(last ? `Reading ${name}…` : `${name}: ${Math.round(100 * bar.value)}%`, true);
+        cancel.hidden = last;
+        const message = { event: "chunk", id, name, size, offset };
+        more = await ask(
+          model,
+          message,
+          await file.slice(offset, offset + CHUNK_BYTES).arrayBuffer(),
+        );
+      }
+      if (current === id) rest();
+    } catch (error) {
+      if (current === id) show(`${name} did not arrive: ${(error as Error).message}.`, false);
+    }
+  };
+
+  choose.onclick = () => input.click();
+  cancel.onclick = () => {
+    current = undefined;
+    model.send({ event: "stop" });
+    rest();
+  };
+  input.onchange = () => {
+    if (input.files?.length) send(input.files[0]);
+    // Or choosing the same file again would be no change.
+    input.value = "";
+  };
+
+  const onDrag = (event: DragEvent) => {
+    const area = el.closest(".tw-explorer") ?? zone;
+    const over = area.contains(event.target as Node) && event.dataTransfer?.types.includes("Files");
+    area.classList.toggle("tw-dropping", Boolean(over) && event.type === "dragover");
+    if (!over) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (event.type === "drop" && event.dataTransfer?.files.length)
+      send(event.dataTransfer.files[0]);
+  };
+  for (const type of ["dragover", "dragleave", "drop"] as const) {
+    document.addEventListener(type, onDrag, { capture: true, signal: closing.signal });
+  }
+
+  rest();
+  el.append(zone);
+  return () => closing.abort();
+}
+
+export default { render };

@@ -1,0 +1,1 @@
+"""Pictures of data and fits: described once as scenes, drawn by the explorer or by plotly."""

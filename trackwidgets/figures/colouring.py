@@ -1,0 +1,39 @@
+"""Keeping each colour with its track, though a refit may number the tracks anew."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from trackwidgets.analysis.scores import match_tracks
+from trackwidgets.arrays import Ints
+from trackwidgets.solvers.fit import Fit
+
+_SAMPLE = 2000
+
+
+def inherit_slots(fit: Fit, earlier: Fit, earlier_slots: Sequence[int]) -> list[int]:
+    """Palette places for the tracks of `fit`: that of the earlier track each is most like."""
+    partners = match_tracks(*_side_by_side(fit, earlier))
+    kept = {track: earlier_slots[other] for track, other in enumerate(partners) if other >= 0}
+    taken = set(kept.values())
+    free = (slot for slot in itertools.count() if slot not in taken)
+    return [kept[track] if track in kept else next(free) for track in range(fit.k)]
+
+
+def _side_by_side(fit: Fit, earlier: Fit) -> tuple[Ints, Ints]:
+    """Labels under both fits: of the same rows, or else of each row and the nearest earlier."""
+    shared = min(len(fit.data), len(earlier.data))
+    if np.array_equal(fit.data.t[:shared], earlier.data.t[:shared], equal_nan=True):
+        return fit.labels[:shared], earlier.labels[:shared]
+    rows, places = [], []
+    for data in (fit.data, earlier.data):
+        rows.append(data.time_order[:: 1 + len(data) // _SAMPLE])
+        places.append(np.column_stack([data.t[rows[-1]], data.y[rows[-1]]]))
+    scale = np.ptp(places[0], axis=0)
+    scale[scale == 0] = 1
+    nearest = KDTree(places[1] / scale).query(places[0] / scale)[1]
+    return fit.labels[rows[0]], earlier.labels[rows[1][nearest]]

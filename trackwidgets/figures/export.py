@@ -1,0 +1,146 @@
+"""Scenes as plotly figures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from html import escape
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from trackwidgets.arrays import Floats
+from trackwidgets.data.identities import CLUTTER
+from trackwidgets.data.times import as_dates
+from trackwidgets.figures.palette import LIGHT
+from trackwidgets.figures.picture import Picture
+from trackwidgets.figures.scene import Axis, Band, Line, Panel, Points, Scene
+from trackwidgets.figures.views import scene_of, views_of
+from trackwidgets.parameters import suggest
+from trackwidgets.solvers.fit import Fit
+
+# A page has only a few WebGL contexts to give out, so small figures do without.
+_MOST_SVG_POINTS = 5000
+_GAP = 0.04
+_INK = "#333333"
+
+Trace = dict[str, Any]
+
+
+def figure_of_fit(fit: Fit, view: str | None = None) -> go.Figure:
+    picture = Picture(fit.data, fit)
+    views = views_of(picture)
+    if view is not None and view not in views:
+        raise ValueError(f"This fit has no view {view!r}.{suggest(view, views)}")
+    return figure_of_scene(scene_of(picture, view or next(iter(views))))
+
+
+def figure_of_scene(scene: Scene) -> go.Figure:
+    layout: dict[str, Any] = {"template": "plotly_white", "margin": {"t": 20, "r": 20}}
+    traces: list[Trace] = []
+    linked: dict[str, str] = {}
+    in_legend: set[str] = set()
+    large = any(
+        isinstance(layer, Points) and len(layer.x) > _MOST_SVG_POINTS
+        for panel in scene.panels
+        for layer in panel.layers
+    )
+    for place, panel in enumerate(scene.panels):
+        suffix = str(place + 1) if place else ""
+        x, y = f"x{suffix}", f"y{suffix}"
+        left, top, right, bottom = panel.box
+        across = (left + 2 * _GAP * (left > 0), right)
+        up = (1 - bottom + (3 * _GAP if panel.x.labelled else _GAP) * (bottom < 1), 1 - top)
+        layout[f"xaxis{suffix}"] = _axis(panel.x, across, y, linked.get(panel.x.link))
+        layout[f"yaxis{suffix}"] = _axis(panel.y, up, x, None)
+        linked.setdefault(panel.x.link, x)
+        if panel.equal and 1 / 12 < np.ptp(panel.x.extent) / np.ptp(panel.y.extent) < 12:
+            layout[f"yaxis{suffix}"]["scaleanchor"] = x
+        for trace in _traces(scene, panel):
+            named = "name" in trace and trace["name"] not in in_legend
+            in_legend.add(trace.get("name", ""))
+            kind = "scattergl" if large else "scatter"
+            trace |= {"x": _along(panel.x, trace["x"]), "y": _along(panel.y, trace["y"])}
+            traces.append(trace | {"type": kind, "xaxis": x, "yaxis": y, "showlegend": named})
+    return go.Figure(traces, layout)
+
+
+def _axis(
+    axis: Axis, domain: tuple[float, float], anchor: str, matches: str | None
+) -> dict[str, Any]:
+    return {
+        # Plotly reads tags in titles, and TeX between dollar signs.
+        "title": escape(axis.title, quote=False).replace("$", "&#36;") if axis.labelled else None,
+        "range": list(_along(axis, np.array(axis.extent))),
+        "showticklabels": axis.labelled,
+        "zeroline": False,
+        "domain": domain,
+        "anchor": anchor,
+        "matches": matches,
+    }
+
+
+def _along(axis: Axis, values: Floats) -> Any:
+    return as_dates(values) if axis.dated else values
+
+
+def _traces(scene: Scene, panel: Panel) -> Iterator[Trace]:
+    for layer in panel.layers:
+        if isinstance(layer, Points):
+            yield from _dots(scene, layer)
+        elif len(layer.x):
+            trace = _band(scene, layer) if isinstance(layer, Band) else _line(scene, layer)
+            yield {"mode": "lines", "hoverinfo": "skip", "legendgroup": str(layer.track)} | trace
+
+
+def _colour(scene: Scene, track: int) -> str:
+    return LIGHT.of(scene.slots[track] if 0 <= track < len(scene.slots) else track)
+
+
+def _dots(scene: Scene, points: Points) -> Iterator[Trace]:
+    size = 7 if len(points.x) < 2000 else 4
+    for track in np.unique(points.track):
+        own = points.track == track
+        name = f"track {track}" if track >= 0 else "clutter" if track == CLUTTER else "not fitted"
+        yield {
+            "x": points.x[own],
+            "y": points.y[own],
+            "mode": "markers",
+            "name": name,
+            "legendgroup": str(track),
+            "customdata": np.column_stack([points.rows[own], points.percent[own]]),
+            "hovertemplate": "Row %{customdata[0]}, %{customdata[1]}% sure<br>%{x}, %{y}",
+            "marker": {
+                "color": _colour(scene, track),
+                "size": size,
+                "opacity": 0.3 + 0.55 * np.maximum(points.percent[own] / 50 - 1, 0),
+                "line": {"width": 0},
+            },
+        }
+    if points.ringed.any():
+        yield {
+            "x": points.x[points.ringed],
+            "y": points.y[points.ringed],
+            "mode": "markers",
+            "name": "mistakes",
+            "hoverinfo": "skip",
+            "marker": {"symbol": "circle-open", "color": _INK, "size": size + 4},
+        }
+
+
+def _line(scene: Scene, line: Line) -> Trace:
+    if line.style == "truth":
+        dashes = {"color": _INK, "width": 1, "dash": "dash"}
+        return {"x": line.x, "y": line.y, "line": dashes, "name": "truth", "legendgroup": "truth"}
+    return {"x": line.x, "y": line.y, "line": {"color": _colour(scene, line.track), "width": 2.5}}
+
+
+def _band(scene: Scene, band: Band) -> Trace:
+    return {
+        "x": np.concatenate([band.x, band.x[::-1]]),
+        "y": np.concatenate([band.low, band.high[::-1]]),
+        "fill": "toself",
+        "fillcolor": _colour(scene, band.track),
+        "opacity": 0.12,
+        "line": {"width": 0},
+    }

@@ -1,0 +1,110 @@
+"""Data and a fit, prepared for any view of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from trackwidgets.analysis.scores import mistakes
+from trackwidgets.arrays import Bools, Floats, Ints
+from trackwidgets.data.identities import CLUTTER
+from trackwidgets.data.observations import Observations
+from trackwidgets.figures.scene import Axis, Points, extent
+from trackwidgets.solvers.fit import Curve, Fit
+
+UNFITTED = -2
+_CURVE_POINTS = (200, 1200)
+_TRUTH_POINTS = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """`fit` may be of earlier data, while the next is on its way: rows it knows keep their look."""
+
+    data: Observations
+    fit: Fit | None = None
+
+    @cached_property
+    def rows(self) -> Ints:
+        """The rows that can be drawn."""
+        return np.flatnonzero(self.data.used)
+
+    @cached_property
+    def labels(self) -> Ints:
+        """The track of each of `rows`."""
+        return self._carried(self.fit.labels if self.fit else None, UNFITTED)
+
+    @cached_property
+    def sources(self) -> list[str]:
+        """The true tracks' names, and last of all clutter's."""
+        truth, numbers = self.data.truth, self.data.true_labels
+        if truth is None:
+            return []
+        examples = np.zeros(self.data.true_track_count, dtype=np.int64)
+        examples[numbers[numbers >= 0]] = np.flatnonzero(numbers >= 0)
+        return [*map(str, truth[examples]), "clutter"]
+
+    def points(self, x: Floats, y: Floats) -> Points:
+        """The rows, at these coordinates (n,)."""
+        return Points(x[self.rows], y[self.rows], self.rows, *self._looks)
+
+    def time_axis(self, labelled: bool = True) -> Axis:
+        data = self.data
+        return Axis(data.names[0], "time", extent(data.t[self.rows]), data.dated, labelled)
+
+    def value_axis(self, column: int) -> Axis:
+        values = self.data.y[self.rows, column]
+        return Axis(self.data.names[1 + column], f"value {column}", extent(values))
+
+    def curves(self) -> Iterator[tuple[int, Floats, Curve]]:
+        """Each track that has rows, at times from its first row to its last."""
+        if self.fit is None or not len(self.rows):
+            return
+        data = self.fit.data
+        for track, rows in by_label(self.fit.labels, data.time_order):
+            count = int(np.clip(len(rows), *_CURVE_POINTS)) // (1 + self.fit.k // 50)
+            t = np.linspace(data.t[rows[0]], data.t[rows[-1]], max(count, 20))
+            yield track, t, self.fit._tracks.curve(track, t)
+
+    def true_paths(self) -> Floats:
+        """(m, 1 + d) time and values along the true tracks, with a row of NaN after each."""
+        data = self.data
+        parts = [np.empty((0, 1 + data.dimensions))]
+        if data.true_y is not None:
+            stride = 1 + len(data) // _TRUTH_POINTS
+            for _, rows in by_label(data.true_labels, data.time_order):
+                kept = np.append(rows[::stride], rows[-1])
+                parts.append(np.column_stack([data.t[kept], data.true_y[kept]]))
+                parts.append(np.full((1, 1 + data.dimensions), np.nan))
+        return np.concatenate(parts)
+
+    @cached_property
+    def _looks(self) -> tuple[Ints, Ints, np.ndarray[tuple[int], np.dtype[np.uint8]], Bools]:
+        fit = self.fit
+        truth = self.data.true_labels[self.rows]
+        source = np.where(truth == CLUTTER, self.data.true_track_count, truth)
+        percent = (100 * self._carried(fit.confidence if fit else None, 0.8)).round()
+        ringed = self._carried(mistakes(fit) if fit else None, False)
+        return source, self.labels, percent.astype(np.uint8), ringed
+
+    def _carried(self, values: np.ndarray | None, otherwise: float) -> np.ndarray:
+        carried = np.full(len(self.data), otherwise)
+        if self.fit is not None and values is not None:
+            shared = min(len(self.data), len(self.fit.data))
+            same = self.data.t[:shared] == self.fit.data.t[:shared]
+            np.copyto(carried[:shared], values[:shared], where=same)
+        return carried[self.rows]
+
+
+def by_label(labels: Ints, order: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each label from 0 up that has rows, and those rows as `order` has them."""
+    rows = order[labels[order] >= 0]
+    keys = labels[rows]
+    # The smallest type lets NumPy use its radix sort.
+    rows = rows[np.argsort(keys.astype(np.min_scalar_type(keys.max(initial=0))), kind="stable")]
+    for label, group in enumerate(np.split(rows, np.cumsum(np.bincount(keys))[:-1])):
+        if len(group):
+            yield label, group

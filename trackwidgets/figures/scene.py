@@ -1,0 +1,104 @@
+"""What to draw, free of how. js/src/plot/scene.ts mirrors these classes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trackwidgets.arrays import Bools, Floats, Ints
+
+Range = tuple[float, float]
+_PADDING = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    title: str
+    link: str
+    """Axes with the same link zoom together, and keep their range from scene to scene."""
+    extent: Range
+    """The range that shows everything."""
+    dated: bool = False
+    labelled: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Rows of the data. Every field has an entry for each."""
+
+    x: Floats
+    y: Floats
+    rows: Ints
+    source: Ints
+    """The true track, as a place in the scene's `sources`; negative where it is not known."""
+    track: Ints
+    percent: NDArray[np.uint8]
+    """How sure the track is. Less sure points are paler."""
+    ringed: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """NaN breaks it."""
+
+    x: Floats
+    y: Floats
+    track: int
+    style: Literal["fit", "truth"] = "fit"
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    x: Floats
+    low: Floats
+    high: Floats
+    track: int
+
+
+Layer = Points | Line | Band
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    key: str
+    x: Axis
+    y: Axis
+    layers: Sequence[Layer]
+    """From the bottom up."""
+    box: tuple[float, float, float, float] = (0, 0, 1, 1)
+    """Left, top, right and bottom, as shares of the scene."""
+    equal: bool = False
+    """Whether a unit should be as long across as up."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    panels: Sequence[Panel]
+    sources: Sequence[str] = ()
+    """The names of the true tracks."""
+    slots: Sequence[int] = field(default=())
+    """Each track's place in the palette, where that is not its own number."""
+    hint: str = ""
+    summary: str = ""
+    """For screen readers."""
+
+
+def extent(values: Floats, empty: Range = (0.0, 10.0)) -> Range:
+    """A range that holds the values, with a margin."""
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        return empty
+    low, high = float(finite.min()), float(finite.max())
+    margin = _PADDING * (high - low) or max(1.0, 1e-8 * abs(low))
+    return low - margin, high + margin
+
+
+def stacked(count: int, place: int) -> tuple[float, float, float, float]:
+    """The box of one of `count` panels in a column. The last is taller, by its axis labels."""
+    height = 0.91 / count
+    return 0, place * height, 1, 1 if place == count - 1 else (place + 1) * height

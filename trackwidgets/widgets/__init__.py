@@ -1,0 +1,1 @@
+"""The explorer and its parts. Nothing here names an algorithm."""

@@ -1,0 +1,58 @@
+"""The card that picks a solver and sets it."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+
+import ipywidgets as ipw
+
+from trackwidgets.data.observations import Observations
+from trackwidgets.solvers.fit import Fit
+from trackwidgets.solvers.solver import SOLVERS, Solver
+from trackwidgets.widgets.form import Form
+from trackwidgets.widgets.parts import on_value
+
+# These mean the same to every solver that has them, so they stay when the solver changes.
+_SHARED = ("k", "clutter", "refine", "seed")
+
+
+class MethodCard(ipw.VBox):
+    def __init__(
+        self,
+        solver: Solver,
+        chosen: Callable[[Solver], None],
+        complain: Callable[[Exception], None],
+    ) -> None:
+        self._solver, self._chosen = solver, chosen
+        self._last_used: dict[type[Solver], Solver] = {}
+        self._picking = False
+        self.picker = ipw.ToggleButtons(_dom_classes=["tw-tabs", "tw-picker"])
+        self.form = Form(lambda changed, _: chosen(changed), complain)
+        on_value(self.picker, self._pick)
+        super().__init__([self.picker, self.form], _dom_classes=["tw-card", "tw-method"])
+
+    def show(self, solver: Solver, data: Observations, fit: Fit | None) -> None:
+        kind = type(solver)
+        self._solver = self._last_used[kind] = solver
+        options = tuple((SOLVERS | {kind.title or kind.__name__: kind}).items())
+        self._picking = True
+        if options != self.picker.options:
+            self.picker.options = options
+            self.picker.tooltips = [_first_line(other) for _, other in options]
+        self.picker.value = kind
+        self._picking = False
+        self.form.show(solver, data, fit.learned if fit and type(fit.solver) is kind else None)
+
+    def forget_units(self) -> None:
+        self._last_used = {kind: old._without_units() for kind, old in self._last_used.items()}
+
+    def _pick(self, kind: type[Solver]) -> None:
+        if not self._picking:
+            values = self._solver.values
+            shared = {name: values[name] for name in _SHARED if name in values}
+            self._chosen((self._last_used.get(kind) or kind())._taking(shared))
+
+
+def _first_line(kind: type[Solver]) -> str:
+    return (inspect.getdoc(kind) or kind.__name__).splitlines()[0]

@@ -1,0 +1,50 @@
+"""Small pieces that all the widgets are built from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import ipywidgets as ipw
+
+
+def bundle(name: str) -> str:
+    """A file that `npm run build` made from js/."""
+    return (files(__package__) / "static" / name).read_text(encoding="utf-8")
+
+
+def column(children: Iterable[ipw.Widget], *classes: str) -> ipw.VBox:
+    return ipw.VBox(list(children), _dom_classes=classes)
+
+
+def button(label: str, tooltip: str, pressed: Callable[[], None]) -> ipw.Button:
+    widget = ipw.Button(description=label, tooltip=tooltip)
+    widget.on_click(lambda _: pressed())
+    return widget
+
+
+def on_value(widget: ipw.Widget, changed: Callable[[Any], None], trait: str = "value") -> None:
+    widget.observe(lambda change: changed(change["new"]), trait)
+
+
+def set_visible(widget: ipw.DOMWidget, visible: bool) -> None:
+    widget.layout.display = None if visible else "none"
+
+
+def as_html(text: str, css_class: str = "tw-note", role: str = "note") -> str:
+    """Plain text, safe from HTML and from the notebook's TeX."""
+    classes = f"{css_class} tex2jax_ignore mathjax_ignore"
+    safe = escape(text).replace("$", "<span>$</span>")
+    return f'<div class="{classes}" role="{role}">{safe}</div>' if text else ""
+
+
+def close_tree(widget: ipw.Widget) -> None:
+    """Close a widget with all that it holds, which ipywidgets leaves open."""
+    for child in getattr(widget, "children", ()):
+        close_tree(child)
+    for part in (getattr(widget, "layout", None), getattr(widget, "style", None)):
+        if part is not None:
+            part.close()
+    ipw.Widget.close(widget)

@@ -1,0 +1,58 @@
+"""The plot widget: it draws scenes, and reports what the hand does."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import anywidget
+import traitlets
+
+from trackwidgets.figures.palette import DARK, LIGHT
+from trackwidgets.figures.scene import Scene
+from trackwidgets.widgets import wire
+from trackwidgets.widgets.parts import bundle
+from trackwidgets.widgets.strokes import PAN, Stroke
+
+
+class Plot(anywidget.AnyWidget):
+    _esm = bundle("plot.js")
+    _css = bundle("style.css")
+
+    scene: traitlets.Dict[str, Any] = traitlets.Dict({"panels": []}).tag(sync=True)
+    held: traitlets.List[Any] = traitlets.List().tag(sync=True)
+    ranges = traitlets.Dict().tag(sync=True)
+    """What each axis shows, by its link. Once set, only the user or `show(reframe=)` moves it."""
+    palette = traitlets.Dict({"light": LIGHT._asdict(), "dark": DARK._asdict()}).tag(sync=True)
+    views: traitlets.List[str] = traitlets.List().tag(sync=True)
+    view = traitlets.Unicode().tag(sync=True)
+    tools: traitlets.List[Any] = traitlets.List([PAN._asdict()]).tag(sync=True)
+    tool = traitlets.Unicode(PAN.name).tag(sync=True)
+    actions: traitlets.List[str] = traitlets.List().tag(sync=True)
+    """Those of "undo", "redo" and "clear" that can be done now."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.shown = Scene([])
+        self.on_stroke: Callable[[Stroke], None] = lambda stroke: None
+        self.on_action: Callable[[str], None] = lambda action: None
+        self.on_msg(self._receive)
+
+    def show(self, scene: Scene, reframe: bool = False) -> None:
+        self.shown = scene
+        axes = [axis for panel in scene.panels for axis in (panel.x, panel.y)]
+        ranges = {axis.link: axis.extent for axis in axes} | ({} if reframe else self.ranges)
+        encoded, held = wire.encode(wire.thin(scene, ranges))
+        with self.hold_sync():
+            self.held = held
+            self.scene = encoded | {"revision": self.scene.get("revision", 0) + 1}
+            self.ranges = ranges
+
+    def _receive(self, _: object, message: dict[str, Any], __: object) -> None:
+        if message["event"] == "action":
+            self.on_action(message["action"])
+        elif message["event"] == "stroke":
+            try:
+                self.on_stroke(Stroke.from_message(message))
+            finally:
+                self.send({"event": "stroke taken"})

@@ -1,0 +1,64 @@
+"""The card where data comes from: Draw, Generate or Upload."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import ipywidgets as ipw
+
+from trackwidgets.widgets.draw import DrawTab
+from trackwidgets.widgets.generate import GenerateTab
+from trackwidgets.widgets.history import Edit
+from trackwidgets.widgets.parts import on_value, set_visible
+from trackwidgets.widgets.plot import Plot
+from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, POINT
+from trackwidgets.widgets.upload import UploadTab
+
+_TOOLTIPS = {
+    "Draw": "Draw tracks on the plot.",
+    "Generate": "Simulate a scenario whose truth is known.",
+    "Upload": "Read a file of your own.",
+}
+_DRAWING_TOOLS = (BRUSH.name, POINT.name, ERASE.name)
+
+
+class SourceCard(ipw.VBox):
+    def __init__(
+        self,
+        plot: Plot,
+        first: Edit,
+        edit: Callable[[Edit], None],
+        complain: Callable[[Exception], None],
+    ) -> None:
+        self._plot = plot
+        self.draw = DrawTab(plot, first.data, edit, complain)
+        self.generate = GenerateTab(edit, complain)
+        self.upload = UploadTab(edit, complain)
+        self._pages = dict(zip(_TOOLTIPS, (self.draw, self.generate, self.upload), strict=True))
+        self.tabs = ipw.ToggleButtons(
+            options=list(_TOOLTIPS),
+            tooltips=list(_TOOLTIPS.values()),
+            value="Generate" if first.scenario else "Upload" if len(first.data) else "Draw",
+            _dom_classes=["tw-tabs"],
+        )
+        self._open(self.tabs.value)
+        on_value(self.tabs, self._open)
+        on_value(plot, self._follow_tool, "tool")
+        super().__init__([self.tabs, *self._pages.values()], _dom_classes=["tw-card", "tw-source"])
+
+    def show(self, edit: Edit) -> None:
+        for page in (self.draw, self.generate, self.upload):
+            page.show(edit)
+        if edit.file:
+            self.tabs.value = "Upload"
+
+    def _open(self, name: str) -> None:
+        for other, page in self._pages.items():
+            set_visible(page, other == name)
+        set_visible(self.generate.gallery, name == "Generate")
+        if (name == "Draw") != (self._plot.tool in _DRAWING_TOOLS):
+            self._plot.tool = BRUSH.name if name == "Draw" else PAN.name
+
+    def _follow_tool(self, tool: str) -> None:
+        if tool in _DRAWING_TOOLS:
+            self.tabs.value = "Draw"

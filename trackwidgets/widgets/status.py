@@ -1,0 +1,86 @@
+"""The lines under the plot: scores, notes, progress and errors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from html import escape
+
+import ipywidgets as ipw
+
+from trackwidgets.analysis.scores import score
+from trackwidgets.data.identities import UNKNOWN
+from trackwidgets.widgets.parts import as_html, button, set_visible
+from trackwidgets.widgets.scheduler import Fitted, Waiting
+
+_COMPILING = "Compiling the solver with numba. This happens once, and is then kept on disk."
+
+
+class Status(ipw.HBox):
+    def __init__(self, cancel: Callable[[], None], retry: Callable[[], None]) -> None:
+        self._text = ipw.HTML()
+        self._cancel = button("Cancel", "Stop this fit, and keep the last one.", cancel)
+        self._retry = button("Fit again", "Start the cancelled fit again.", retry)
+        self._headline = self._notes = self._complaint = ""
+        self._show_line("Fitting…")
+        super().__init__([self._text, self._cancel, self._retry], _dom_classes=["tw-status"])
+
+    def show_fit(self, news: Fitted) -> None:
+        self._notes = "".join(map(as_html, news.fit.notes))
+        self._show_line("".join(_figures(news)))
+
+    def show_progress(self, news: Waiting) -> None:
+        if news.compiling:
+            line = f"<span>{_COMPILING} {news.seconds:.0f} s</span>"
+        else:
+            bar = f'<progress aria-label="Fit" value="{news.done:.2f}"></progress>'
+            line = f"<span>Fitting…</span>{bar}<span>{news.seconds:.0f} s</span>"
+        self._show_line(line, self._cancel)
+
+    def show_cancelled(self) -> None:
+        self._show_line("Cancelled: the picture is not the fit of these settings.", self._retry)
+
+    def show_plain(self, text: str) -> None:
+        self._notes = ""
+        self._show_line(escape(text))
+
+    def complain(self, error: Exception | None) -> None:
+        """Show an error until the next change of data or settings, which passes None."""
+        expected = isinstance(error, ValueError | TypeError | OSError)
+        text = "" if error is None else str(error) if expected else f"Unexpected {error!r}"
+        self._complaint = as_html(text, "tw-error", "alert")
+        self._write()
+
+    def _show_line(self, line: str, offered: ipw.Button | None = None) -> None:
+        self._headline = f'<div class="tw-figures">{line}</div>'
+        for control in (self._cancel, self._retry):
+            set_visible(control, control is offered)
+        self._write()
+
+    def _write(self) -> None:
+        self._text.value = self._headline + self._complaint + self._notes
+
+
+def _figures(news: Fitted) -> list[str]:
+    fit = news.fit
+    figures = []
+    if (fit.data.true_labels[fit.used] != UNKNOWN).any():
+        scores = score(fit)
+        meaning = "Rows on their true track. Mistakes are ringed, and true tracks dashed."
+        figures.append((f"<b>{_percent(scores.accuracy)}</b> right", meaning))
+        meaning = "Rows from the commonest true track of their fitted track."
+        figures.append((f"purity {_percent(scores.purity)}", meaning))
+        if scores.track_error is not None:
+            meaning = "Root-mean-square distance from the fitted tracks to the true ones."
+            figures.append((f"track error {scores.track_error:.3g}", meaning))
+    if fit.objective:
+        name, value = fit.objective
+        figures.append((f"{escape(name)} {value:.4g}", "What the solver optimises."))
+    seconds = news.seconds
+    duration = f"{seconds:.1f} s" if seconds >= 1 else f"{max(seconds * 1000, 1):.0f} ms"
+    figures.append((f"{len(fit.data):,} rows in {duration}", "How long the solver took."))
+    return [f'<span title="{meaning}">{text}</span>' for text, meaning in figures]
+
+
+def _percent(share: float) -> str:
+    """Never 100% while a row is wrong."""
+    return "100%" if share == 1 else f"{min(share, 0.999):.1%}"

@@ -1,0 +1,82 @@
+"""The plot's tools, and the strokes made with them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.figures.scene import Points, Scene
+
+
+class Tool(NamedTuple):
+    name: str
+    label: str
+    key: str
+    help: str
+    radius: float = 0
+    """In pixels."""
+
+
+BRUSH = Tool("brush", "Brush", "b", "Drag to scatter points along a new track")
+POINT = Tool("point", "Point", "p", "Click to add one point", 3)
+ERASE = Tool("erase", "Erase", "e", "Drag to remove points", 14)
+PAN = Tool("pan", "Pan", "m", "Drag to move the view; click, then scroll, to zoom")
+
+
+@dataclass(frozen=True, eq=False)
+class Stroke:
+    """A drag so far. It arrives again, under the same `id`, each time that it grows."""
+
+    id: str
+    tool: str
+    panel: str
+    path: Floats
+    """(m, 2) in the units of the panel's axes."""
+    ranges: Floats
+    """(2, 2) what the two axes showed."""
+    size: Floats
+    """(2,) the panel's width and height in pixels."""
+    done: bool = True
+
+    @classmethod
+    def from_message(cls, message: dict[str, Any]) -> Stroke:
+        path, ranges, size = (np.array(message[key], float) for key in ("path", "ranges", "size"))
+        return cls(
+            message["id"], message["tool"], message["panel"], path, ranges, size, message["done"]
+        )
+
+    @property
+    def pixel(self) -> Floats:
+        """(2,) a pixel's width and height in the axes' units."""
+        return np.ptp(self.ranges, axis=1) / self.size
+
+    @property
+    def travelled(self) -> Floats:
+        """(m,) pixels from the start to each place on the path."""
+        steps = np.linalg.norm(np.diff(self.path, axis=0) / self.pixel, axis=1)
+        return np.concatenate([[0.0], np.cumsum(steps)])
+
+    def at(self, distances: Floats) -> Floats:
+        """(len(distances), 2) the places so many pixels along."""
+        travelled = self.travelled
+        return np.column_stack([np.interp(distances, travelled, axis) for axis in self.path.T])
+
+    def touched(self, scene: Scene, radius: float) -> Ints:
+        """The rows whose points lie within `radius` pixels of the path."""
+        length = self.travelled[-1]
+        corner = self.ranges[:, 0]
+        trail = (self.at(np.linspace(0, length, int(length / 2) + 2)) - corner) / self.pixel
+        low, high = trail.min(axis=0) - radius, trail.max(axis=0) + radius
+        rows = [np.empty(0, dtype=np.int64)]
+        for panel in scene.panels:
+            for layer in panel.layers:
+                if panel.key == self.panel and isinstance(layer, Points):
+                    places = (np.column_stack([layer.x, layer.y]) - corner) / self.pixel
+                    near = ((places >= low) & (places <= high)).all(axis=1)
+                    gaps = KDTree(trail).query(places[near], distance_upper_bound=radius)[0]
+                    rows.append(layer.rows[near][np.isfinite(gaps)])
+        return np.concatenate(rows)
