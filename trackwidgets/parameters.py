@@ -7,6 +7,7 @@ import difflib
 import inspect
 import math
 import numbers
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Final, Generic, Literal, Self, TypeVar, overload
@@ -20,6 +21,7 @@ AUTO: Final = "auto"
 Auto = Literal["auto"]
 Value = TypeVar("Value")
 Span = tuple[float, float]
+_STOPS = 121
 
 
 @dataclass(eq=False)
@@ -81,6 +83,13 @@ class Integer(Parameter[int]):
             raise ValueError(self._refusal(value))
         return int(value)
 
+    def stops(self, data: Observations) -> list[float]:
+        """The values that its slider passes through."""
+        low, high = self.slider or (self.low, self.high)
+        if not self.log:
+            return list(range(int(low), int(high) + 1))
+        return sorted({round(float(f"{stop:.2g}")) for stop in np.geomspace(low, high, _STOPS)})
+
 
 @dataclass(eq=False, kw_only=True)
 class Real(Parameter[float]):
@@ -101,6 +110,11 @@ class Real(Parameter[float]):
             raise ValueError(self._refusal(value))
         return float(value)
 
+    def stops(self, data: Observations) -> list[float]:
+        low, high = self.slider or (self.low, self.high)
+        step = 10 ** math.floor(math.log10((high - low) / 30))
+        return [low + step * place for place in range(int((high - low) / step + 1e-9) + 1)]
+
 
 @dataclass(eq=False, kw_only=True)
 class Scale(Parameter[float | Auto]):
@@ -119,9 +133,12 @@ class Scale(Parameter[float | Auto]):
             return AUTO
         if not _is_real(value):
             raise TypeError(self._refusal(value))
-        if not 0 < value < math.inf:
+        if not 0 < value <= sys.float_info.max:
             raise ValueError(self._refusal(value))
         return float(value)
+
+    def stops(self, data: Observations) -> list[float]:
+        return np.geomspace(*np.clip(self.slider(data), 1e-300, 1e300), _STOPS).tolist()
 
 
 @dataclass(eq=False, kw_only=True)

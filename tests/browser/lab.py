@@ -3,6 +3,7 @@
 import ast
 import io
 import json
+import os
 import secrets
 import time
 
@@ -13,7 +14,7 @@ from PIL import Image, ImageColor
 
 from trackwidgets.figures.palette import LIGHT
 
-PATIENCE = 120
+PATIENCE = float(os.environ.get("TRACKWIDGETS_PATIENCE", "180"))
 _PANEL = "window.jupyterapp.shell.currentWidget"
 
 
@@ -24,7 +25,9 @@ class Lab:
         self.page.set_default_timeout(PATIENCE * 1000)
         self.requests, self.errors = [], []
         self.page.on("request", lambda request: self.requests.append(request.url))
-        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
+        self.page.on(
+            "pageerror", lambda error: self.errors.append(f"{error.message}\n{error.stack}")
+        )
         self.name = f"{secrets.token_hex(4)}.ipynb"
         kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
         cells = [nbformat.v4.new_code_cell()]

@@ -85,7 +85,10 @@ class Observations:
     def time_order(self) -> Ints:
         """The used rows by time, then by value: an order that the input's order cannot change."""
         rows = np.flatnonzero(self.used)
-        return frozen(rows[np.lexsort((*self.y[rows].T, self.t[rows]))])
+        rows = rows[np.argsort(self.t[rows], kind="stable")]
+        if (np.diff(self.t[rows]) == 0).any():
+            rows = rows[np.lexsort((*self.y[rows].T, self.t[rows]))]
+        return frozen(rows)
 
     @cached_property
     def true_labels(self) -> Ints:

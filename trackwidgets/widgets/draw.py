@@ -14,7 +14,7 @@ from trackwidgets.figures.views import scene_of
 from trackwidgets.widgets.brush import Brush
 from trackwidgets.widgets.form import Form
 from trackwidgets.widgets.history import Edit, Leap
-from trackwidgets.widgets.parts import as_html, on_value
+from trackwidgets.widgets.parts import Column, as_html, make, on_value
 from trackwidgets.widgets.plot import Plot
 from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, POINT, Stroke
 
@@ -24,7 +24,7 @@ _ADVICE = {
 }
 
 
-class DrawTab(ipw.VBox):
+class DrawTab(Column):
     def __init__(
         self,
         plot: Plot,
@@ -36,16 +36,17 @@ class DrawTab(ipw.VBox):
         self._brush = Brush()
         self._clock = (0.0, 10.0)
         self._begun: tuple[str, Observations, Scene | None] = ("", data, None)
-        self.mode = ipw.ToggleButtons(
+        self.mode = make(
+            ipw.ToggleButtons,
             options=[("Curves y(t)", 1), ("Paths in the plane", 2)],
             tooltips=["Start an empty sheet of this kind. Undo brings the data back."] * 2,
         )
         self.form = Form(self._set_brush, complain)
-        self._advice = ipw.HTML()
+        self._advice = make(ipw.HTML)
         on_value(self.mode, self._start_sheet)
         plot.tools = [tool._asdict() for tool in (BRUSH, POINT, ERASE, PAN)]
         plot.on_stroke = self.apply
-        super().__init__([self.mode, self.form, self._advice], _dom_classes=["tw-tab"])
+        super().__init__([self.mode, self.form, self._advice], "tw-tab")
 
     def show(self, edit: Edit) -> None:
         data = self._data = edit.data

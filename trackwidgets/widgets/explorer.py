@@ -15,7 +15,7 @@ from trackwidgets.solvers.solver import SOLVERS, Solver
 from trackwidgets.widgets.history import Edit, History, Leap
 from trackwidgets.widgets.live import LiveFit
 from trackwidgets.widgets.method import MethodCard
-from trackwidgets.widgets.parts import close_tree, column
+from trackwidgets.widgets.parts import Column, close_tree
 from trackwidgets.widgets.sources import SourceCard
 
 _MOST_TRACKS_GUESSED = 12
@@ -47,9 +47,9 @@ class Explorer(ipw.VBox):
         self._sources = SourceCard(live.plot, first, self._edit, live.status.complain)
         self._method = MethodCard(solver, self._set_solver, live.status.complain)
         live.plot.on_action = self._act
-        main = column([live.plot, live.status, self._sources.generate.gallery], "tw-main")
-        side = column([self._method, self._sources], "tw-side")
-        super().__init__([column([main, side], "tw-body")], _dom_classes=["tw-explorer"])
+        main = Column([live.plot, live.status, self._sources.generate.gallery], "tw-main")
+        side = Column([self._method, self._sources], "tw-side")
+        super().__init__([Column([main, side], "tw-body")], _dom_classes=["tw-explorer"])
         self._followed: tuple[Any, Any] = (None, None)
         with self.hold_trait_notifications():
             self.data, self.solver = first.data, solver

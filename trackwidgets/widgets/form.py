@@ -11,10 +11,10 @@ import ipywidgets as ipw
 from trackwidgets.data.observations import Observations
 from trackwidgets.parameters import Settings
 from trackwidgets.widgets.controls import Control, control_for
-from trackwidgets.widgets.parts import close_tree, column, on_value, set_visible
+from trackwidgets.widgets.parts import Column, close_tree, make, on_value, set_visible
 
 
-class Form(ipw.VBox):
+class Form(Column):
     """`changed` gets the new settings and the name of the one that moved."""
 
     def __init__(
@@ -52,8 +52,8 @@ class Form(ipw.VBox):
     def _lay_out(self) -> None:
         rows = [row for row in self.controls.values() if not row.parameter.folded]
         if folded := [row for row in self.controls.values() if row.parameter.folded]:
-            more = column(folded)
-            fold = ipw.ToggleButton(description="More settings", _dom_classes=["tw-fold"])
+            more = Column(folded)
+            fold = make(ipw.ToggleButton, description="More settings", _dom_classes=["tw-fold"])
             set_visible(more, False)
             on_value(fold, partial(set_visible, more))
             rows += [fold, more]

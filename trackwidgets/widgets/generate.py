@@ -18,7 +18,7 @@ from trackwidgets.figures.views import views_of
 from trackwidgets.scenarios import SCENARIOS, Scenario
 from trackwidgets.widgets.form import Form
 from trackwidgets.widgets.history import Edit, Leap
-from trackwidgets.widgets.parts import as_html, bundle, on_value
+from trackwidgets.widgets.parts import Column, as_html, bundle, make, on_value
 
 _THUMBNAIL_DOTS = 160
 
@@ -30,16 +30,16 @@ class Gallery(anywidget.AnyWidget):
     chosen = traitlets.Unicode().tag(sync=True)
 
 
-class GenerateTab(ipw.VBox):
+class GenerateTab(Column):
     def __init__(self, edit: Callable[[Edit], None], complain: Callable[[Exception], None]) -> None:
         self._edit = edit
         self._scenario = next(iter(SCENARIOS.values()))()
         self._in_use = False
         self.gallery = Gallery(items=[_card(name) for name in SCENARIOS])
         self.form = Form(self._adjust, complain)
-        self._summary = ipw.HTML()
+        self._summary = make(ipw.HTML)
         on_value(self.gallery, self._choose, "chosen")
-        super().__init__([self.form, self._summary], _dom_classes=["tw-tab"])
+        super().__init__([self.form, self._summary], "tw-tab")
 
     def show(self, edit: Edit) -> None:
         self._in_use = edit.scenario is not None

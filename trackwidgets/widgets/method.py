@@ -11,13 +11,13 @@ from trackwidgets.data.observations import Observations
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.solver import SOLVERS, Solver
 from trackwidgets.widgets.form import Form
-from trackwidgets.widgets.parts import on_value
+from trackwidgets.widgets.parts import Column, make, on_value
 
 # These mean the same to every solver that has them, so they stay when the solver changes.
 _SHARED = ("k", "clutter", "refine", "seed")
 
 
-class MethodCard(ipw.VBox):
+class MethodCard(Column):
     def __init__(
         self,
         solver: Solver,
@@ -27,10 +27,10 @@ class MethodCard(ipw.VBox):
         self._solver, self._chosen = solver, chosen
         self._last_used: dict[type[Solver], Solver] = {}
         self._picking = False
-        self.picker = ipw.ToggleButtons(_dom_classes=["tw-tabs", "tw-picker"])
+        self.picker = make(ipw.ToggleButtons, _dom_classes=["tw-tabs", "tw-picker"])
         self.form = Form(lambda changed, _: chosen(changed), complain)
         on_value(self.picker, self._pick)
-        super().__init__([self.picker, self.form], _dom_classes=["tw-card", "tw-method"])
+        super().__init__([self.picker, self.form], "tw-card", "tw-method")
 
     def show(self, solver: Solver, data: Observations, fit: Fit | None) -> None:
         kind = type(solver)

@@ -9,18 +9,33 @@ from typing import Any
 
 import ipywidgets as ipw
 
+_SHARED: dict[type, ipw.Widget] = {}
+
 
 def bundle(name: str) -> str:
     """A file that `npm run build` made from js/."""
     return (files(__package__) / "static" / name).read_text(encoding="utf-8")
 
 
-def column(children: Iterable[ipw.Widget], *classes: str) -> ipw.VBox:
-    return ipw.VBox(list(children), _dom_classes=classes)
+def make(kind: type[ipw.DOMWidget], **traits: Any) -> Any:
+    """A control that leaves its looks to the style sheet."""
+    if "style" in kind.class_traits():
+        traits["style"] = _shared(kind.style.klass)
+    return kind(layout=_shared(ipw.Layout), **traits)
+
+
+class Column(ipw.VBox):
+    def __init__(self, children: Iterable[ipw.Widget] = (), *classes: str) -> None:
+        super().__init__(list(children), _dom_classes=classes, layout=_shared(ipw.Layout))
+
+
+class Row(ipw.HBox):
+    def __init__(self, children: Iterable[ipw.Widget] = (), *classes: str) -> None:
+        super().__init__(list(children), _dom_classes=classes, layout=_shared(ipw.Layout))
 
 
 def button(label: str, tooltip: str, pressed: Callable[[], None]) -> ipw.Button:
-    widget = ipw.Button(description=label, tooltip=tooltip)
+    widget = make(ipw.Button, description=label, tooltip=tooltip)
     widget.on_click(lambda _: pressed())
     return widget
 
@@ -30,7 +45,7 @@ def on_value(widget: ipw.Widget, changed: Callable[[Any], None], trait: str = "v
 
 
 def set_visible(widget: ipw.DOMWidget, visible: bool) -> None:
-    widget.layout.display = None if visible else "none"
+    (widget.remove_class if visible else widget.add_class)("tw-hidden")
 
 
 def as_html(text: str, css_class: str = "tw-note", role: str = "note") -> str:
@@ -45,6 +60,13 @@ def close_tree(widget: ipw.Widget) -> None:
     for child in getattr(widget, "children", ()):
         close_tree(child)
     for part in (getattr(widget, "layout", None), getattr(widget, "style", None)):
-        if part is not None:
+        if part is not None and part not in _SHARED.values():
             part.close()
     ipw.Widget.close(widget)
+
+
+def _shared(kind: type[ipw.Widget]) -> ipw.Widget:
+    """One blank layout or style for all. Each is a model that a reloaded page must fetch."""
+    if kind not in _SHARED or _SHARED[kind].comm is None:
+        _SHARED[kind] = kind()
+    return _SHARED[kind]

@@ -9,7 +9,7 @@ import ipywidgets as ipw
 from trackwidgets.widgets.draw import DrawTab
 from trackwidgets.widgets.generate import GenerateTab
 from trackwidgets.widgets.history import Edit
-from trackwidgets.widgets.parts import on_value, set_visible
+from trackwidgets.widgets.parts import Column, make, on_value, set_visible
 from trackwidgets.widgets.plot import Plot
 from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, POINT
 from trackwidgets.widgets.upload import UploadTab
@@ -22,7 +22,7 @@ _TOOLTIPS = {
 _DRAWING_TOOLS = (BRUSH.name, POINT.name, ERASE.name)
 
 
-class SourceCard(ipw.VBox):
+class SourceCard(Column):
     def __init__(
         self,
         plot: Plot,
@@ -35,7 +35,8 @@ class SourceCard(ipw.VBox):
         self.generate = GenerateTab(edit, complain)
         self.upload = UploadTab(edit, complain)
         self._pages = dict(zip(_TOOLTIPS, (self.draw, self.generate, self.upload), strict=True))
-        self.tabs = ipw.ToggleButtons(
+        self.tabs = make(
+            ipw.ToggleButtons,
             options=list(_TOOLTIPS),
             tooltips=list(_TOOLTIPS.values()),
             value="Generate" if first.scenario else "Upload" if len(first.data) else "Draw",
@@ -44,7 +45,7 @@ class SourceCard(ipw.VBox):
         self._open(self.tabs.value)
         on_value(self.tabs, self._open)
         on_value(plot, self._follow_tool, "tool")
-        super().__init__([self.tabs, *self._pages.values()], _dom_classes=["tw-card", "tw-source"])
+        super().__init__([self.tabs, *self._pages.values()], "tw-card", "tw-source")
 
     def show(self, edit: Edit) -> None:
         for page in (self.draw, self.generate, self.upload):

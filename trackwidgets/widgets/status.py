@@ -9,20 +9,20 @@ import ipywidgets as ipw
 
 from trackwidgets.analysis.scores import score
 from trackwidgets.data.identities import UNKNOWN
-from trackwidgets.widgets.parts import as_html, button, set_visible
+from trackwidgets.widgets.parts import Row, as_html, button, make, set_visible
 from trackwidgets.widgets.scheduler import Fitted, Waiting
 
 _COMPILING = "Compiling the solver with numba. This happens once, and is then kept on disk."
 
 
-class Status(ipw.HBox):
+class Status(Row):
     def __init__(self, cancel: Callable[[], None], retry: Callable[[], None]) -> None:
-        self._text = ipw.HTML()
+        self._text = make(ipw.HTML)
         self._cancel = button("Cancel", "Stop this fit, and keep the last one.", cancel)
         self._retry = button("Fit again", "Start the cancelled fit again.", retry)
         self._headline = self._notes = self._complaint = ""
         self._show_line("Fitting…")
-        super().__init__([self._text, self._cancel, self._retry], _dom_classes=["tw-status"])
+        super().__init__([self._text, self._cancel, self._retry], "tw-status")
 
     def show_fit(self, news: Fitted) -> None:
         self._notes = "".join(map(as_html, news.fit.notes))

@@ -11,7 +11,7 @@ import ipywidgets as ipw
 
 from trackwidgets.data.reading import read
 from trackwidgets.widgets.history import Edit, Leap
-from trackwidgets.widgets.parts import as_html, bundle
+from trackwidgets.widgets.parts import Column, as_html, bundle, make
 
 MOST_BYTES = 500 * 2**20
 _ADVICE = "A CSV file with a time column t and values x, y or z. A truth column scores the fit."
@@ -60,12 +60,12 @@ class DropZone(anywidget.AnyWidget):
         return False
 
 
-class UploadTab(ipw.VBox):
+class UploadTab(Column):
     def __init__(self, edit: Callable[[Edit], None], complain: Callable[[Exception], None]) -> None:
         self._edit = edit
         self.zone = DropZone(self._load, complain)
-        self._note = ipw.HTML(as_html(_ADVICE))
-        super().__init__([self.zone, self._note], _dom_classes=["tw-tab"])
+        self._note = make(ipw.HTML, value=as_html(_ADVICE))
+        super().__init__([self.zone, self._note], "tw-tab")
 
     def show(self, edit: Edit) -> None:
         data = edit.data

@@ -7,6 +7,11 @@ export function mendControls(plot: HTMLElement, signal: AbortSignal): void {
     const row = target.closest(".tw-row");
     if (target.getAttribute("role") === "slider") {
       target.setAttribute("aria-label", row?.querySelector("label")?.textContent ?? "");
+      // The slider counts stops; the box beside it has the value.
+      const say = () =>
+        target.setAttribute("aria-valuetext", row?.querySelector("input")?.value ?? "");
+      target.onkeyup = say;
+      say();
       target.setAttribute("data-lm-suppress-shortcuts", "true");
     }
     if (target.matches("button")) target.setAttribute("data-lm-suppress-shortcuts", "true");

@@ -63,8 +63,8 @@ function paintLine(pen: Pen, frame: Frame, theme: Theme, line: Line): void {
     stroke(theme.ink, 1.2, 0.65);
   } else {
     // A pale edge keeps the curve visible over dots of its own colour.
-    stroke(theme.paper, 4.6, 0.7);
-    stroke(theme.track(line.track), 2.4, 1);
+    stroke(theme.paper, 3.6, 0.55);
+    stroke(theme.track(line.track), 2.2, 1);
   }
 }
 

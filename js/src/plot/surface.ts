@@ -34,7 +34,10 @@ export class Surface {
     onThemeChange(() => this.schedule(), signal);
     const resizes = new ResizeObserver(() => this.schedule());
     resizes.observe(this.node);
-    signal.addEventListener("abort", () => resizes.disconnect());
+    signal.addEventListener("abort", () => {
+      resizes.disconnect();
+      clearTimeout(this.saving);
+    });
   }
 
   get theme(): Theme {

@@ -1,0 +1,19 @@
+"""Make the README's picture in a real JupyterLab: python -m docs.screenshot"""
+
+import tempfile
+from pathlib import Path
+
+from tests.browser.lab import Lab
+from tests.browser.server import chromium, jupyter
+
+with tempfile.TemporaryDirectory() as home, jupyter(Path(home)) as server, chromium() as browser:
+    lab = Lab(browser, server, device_scale_factor=1.5)
+    lab.explore()
+    lab.press("Tangle")
+    lab.until("app.solver.k == 3")
+    lab.settle()
+    lab.page.mouse.move(
+        *lab.pixel(*lab.value("[float(app.data.t[200]), float(app.data.y[200, 0])]"))
+    )
+    lab.explorer.screenshot(path=Path(__file__).with_name("explorer.png"))
+    lab.close()
