@@ -11,6 +11,8 @@ with tempfile.TemporaryDirectory() as home, jupyter(Path(home)) as server, chrom
     lab.explore()
     lab.press("Tangle")
     lab.until("app.solver.k == 3")
+    lab.type("seed", "3")
+    lab.until("app.data == tw.generate('tangle', seed=3)")
     lab.settle()
     lab.page.mouse.move(
         *lab.pixel(*lab.value("[float(app.data.t[200]), float(app.data.y[200, 0])]"))

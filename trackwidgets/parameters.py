@@ -138,7 +138,8 @@ class Scale(Parameter[float | Auto]):
         return float(value)
 
     def stops(self, data: Observations) -> list[float]:
-        return np.geomspace(*np.clip(self.slider(data), 1e-300, 1e300), _STOPS).tolist()
+        low, high = np.clip(self.slider(data), 1e-300, 1e300)
+        return np.geomspace(low, high, _STOPS).tolist()
 
 
 @dataclass(eq=False, kw_only=True)

@@ -26,13 +26,21 @@ recolour()
 ipywidgets.VBox([slider, figure])
 """
 
-# Both clocks stop in the frame after the one that drew.
+# Both clocks stop in the frame that shows the change, once its pixels can be read.
 TIME_A_MOVE = """key => new Promise(resolve => {
-    const stop = () => requestAnimationFrame(() => resolve((performance.now() - start) / 1000));
+    const stop = selector => {
+        const probe = new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true });
+        probe.drawImage(document.querySelector(selector), 0, 0);
+        probe.getImageData(0, 0, 1, 1);
+        resolve((performance.now() - start) / 1000);
+    };
     const figure = document.querySelector(".js-plotly-plot");
-    if (figure) figure.once("plotly_afterplot", stop);
-    else new MutationObserver((_, observer) => { observer.disconnect(); stop(); })
-        .observe(document.querySelector(".tw-surface"), { attributeFilter: ["data-revision"] });
+    if (figure) {
+        figure.once("plotly_afterplot", () => requestAnimationFrame(() => stop(".gl-canvas")));
+    } else {
+        new MutationObserver((_, observer) => { observer.disconnect(); stop(".tw-picture"); })
+            .observe(document.querySelector(".tw-surface"), { attributeFilter: ["data-revision"] });
+    }
     const start = performance.now();
     document.querySelector(".tw-lam .noUi-handle")
         .dispatchEvent(new KeyboardEvent("keydown", { key, cancelable: true }));
@@ -42,6 +50,7 @@ TIME_A_MOVE = """key => new Promise(resolve => {
 def median_move(lab, rest):
     times = []
     for move in range(MOVES):
+        lab.page.wait_for_timeout(500)
         times.append(lab.page.evaluate(TIME_A_MOVE, "ArrowLeft" if move % 2 else "ArrowRight"))
         rest()
     return statistics.median(times)
@@ -62,7 +71,7 @@ def run():
             lab.cell(PEER.format(n=n))
             lab.page.wait_for_selector(".js-plotly-plot canvas")
             lab.page.wait_for_timeout(3000)
-            peer = median_move(lab, lambda: lab.page.wait_for_timeout(500))
+            peer = median_move(lab, lambda: None)
             work = f"λ to repaint, {n:,} points, k-means included"
             yield Row(work, duration(ours), duration(peer), f"{peer / ours:.1f}×", f"{target}×")
         lab.close()

@@ -19,7 +19,7 @@ _PANEL = "window.jupyterapp.shell.currentWidget"
 
 
 class Lab:
-    def __init__(self, browser, server, **context):
+    def __init__(self, browser, server, before_import="", **context):
         self.server = server
         self.page = browser.new_page(**{"viewport": {"width": 1280, "height": 860}} | context)
         self.page.set_default_timeout(PATIENCE * 1000)
@@ -40,7 +40,7 @@ class Lab:
         self._kernel = BlockingKernelClient()
         self._kernel.load_connection_file(str(server.runtime / f"kernel-{kernel_id}.json"))
         self._kernel.start_channels(iopub=False, hb=False)
-        self.run("import numpy as np, trackwidgets as tw")
+        self.run(f"{before_import}\nimport numpy as np, trackwidgets as tw")
 
     def close(self):
         self._kernel.stop_channels()

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tests.browser.lab import Lab
 from trackwidgets.figures.palette import DARK
 
 SLOW_SOLVER = """
@@ -85,6 +86,15 @@ def test_a_long_fit_shows_progress_leaves_the_kernel_free_and_cancels(lab):
     lab.until(lambda: "Cancelled" in lab.status)
     lab.until("all(t.name != 'trackwidgets' for t in __import__('threading').enumerate())")
     assert lab.colours() == {0, 1}
+
+
+def test_it_appears_before_numba_has_compiled_and_says_so(browser, server, tmp_path):
+    lab = Lab(browser, server, f"import os; os.environ['NUMBA_CACHE_DIR'] = {str(tmp_path)!r}")
+    lab.cell("tw.Explorer()")
+    lab.page.wait_for_selector(".tw-surface[data-revision]")
+    lab.until(lambda: "Compiling" in lab.status)
+    assert lab.colours() == set()
+    lab.close()
 
 
 def test_it_follows_the_theme(lab):

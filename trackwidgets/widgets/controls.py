@@ -87,6 +87,7 @@ class SliderControl(Control):
 
     def _build(self) -> list[ipw.Widget]:
         self._stops, self._number = [0.0], 1.0
+        self._data: Observations | None = None
         slider = make(ipw.IntSlider, readout=False, **self._caption)
         self._slider = self._heard(
             slider, lambda place: self._tidy(self._stops[place - slider.min])
@@ -104,7 +105,9 @@ class SliderControl(Control):
 
     def _show(self, value: Any, data: Observations, learned: Any) -> None:
         slider = self._slider
-        self._stops = stops = self.parameter.stops(data)
+        if data is not self._data:
+            self._data, self._stops = data, self.parameter.stops(data)
+        stops = self._stops
         first = int(stops[0]) if isinstance(self.parameter, Integer) else 0
         slider.max, slider.min = first + len(stops) - 1, first
         if self._auto is not None:
@@ -125,6 +128,7 @@ class SliderControl(Control):
 
     def _format(self, number: float) -> str:
         text = f"{number:.0f}" if isinstance(self.parameter, Integer) else f"{number:.3g}"
+        text = f"{number:.2e}" if text.startswith("0.000") and len(text) > 6 else text
         return text.replace("e+0", "e").replace("e-0", "e-").replace("e+", "e")
 
 

@@ -99,8 +99,9 @@ class Explorer(ipw.VBox):
             self._method.show(self.solver, self.data, self._live.fit)
 
     def _set_solver(self, solver: Solver) -> None:
+        if solver == self.solver:
+            self._show_method()
         self.solver = solver
-        self._show_method()
 
     def _edit(self, edit: Edit) -> None:
         if self._history is None:

@@ -4,8 +4,8 @@ import type { Points } from "./scene";
 import type { Theme } from "./theme";
 
 const MOST_RINGS = 3000;
-const sheet = document.createElement("canvas");
 
+/** The canvas must be opaque under the panel. */
 export function paintDots(
   pen: CanvasRenderingContext2D,
   frame: Frame,
@@ -14,25 +14,21 @@ export function paintDots(
 ): void {
   const scale = devicePixelRatio;
   const radius = dotRadius(frame, points);
-  const image = new ImageData(Math.ceil(frame.width * scale), Math.ceil(frame.height * scale));
-  const colours = new Map<number, number>();
+  const [left, top, width, height] = [frame.left, frame.top, frame.width, frame.height].map(
+    (length) => Math.ceil(length * scale),
+  );
+  const image = pen.getImageData(left, top, width, height);
+  const { data } = image;
+  const colours: number[] = [];
   for (let i = 0; i < points.x.length; i++) {
     const track = points.track[i];
-    let colour = colours.get(track);
-    if (colour === undefined) {
-      colour = Number.parseInt(theme.track(track).slice(1), 16);
-      colours.set(track, colour);
-    }
-    const sureness = Math.max(points.percent[i] / 50 - 1, 0);
-    const x = (frame.toX(points.x[i]) - frame.left) * scale;
-    const y = (frame.toY(points.y[i]) - frame.top) * scale;
-    stamp(image, x, y, radius * scale, colour, 0.3 + 0.55 * sureness);
+    colours[track + 2] ??= Number.parseInt(theme.track(track).slice(1), 16);
+    const opacity = 0.3 + 0.55 * Math.max(points.percent[i] / 50 - 1, 0);
+    const x = frame.toX(points.x[i]) * scale - left;
+    const y = frame.toY(points.y[i]) * scale - top;
+    stamp(data, width, height, x, y, radius * scale, colours[track + 2], opacity);
   }
-  if (sheet.width < image.width) sheet.width = image.width;
-  if (sheet.height < image.height) sheet.height = image.height;
-  sheet.getContext("2d")?.putImageData(image, 0, 0);
-  const { width, height } = image;
-  pen.drawImage(sheet, 0, 0, width, height, frame.left, frame.top, width / scale, height / scale);
+  pen.putImageData(image, left, top);
   paintRings(pen, frame, theme, points, radius + 1.6);
 }
 
@@ -43,28 +39,29 @@ function dotRadius(frame: Frame, points: Points): number {
 }
 
 function stamp(
-  { data, width, height }: ImageData,
+  data: Uint8ClampedArray,
+  width: number,
+  height: number,
   x: number,
   y: number,
   radius: number,
   colour: number,
   opacity: number,
 ): void {
-  const lastRow = Math.min(y + radius, height - 1);
-  const lastColumn = Math.min(x + radius, width - 1);
-  for (let row = Math.max(Math.floor(y - radius), 0); row <= lastRow; row++) {
-    for (let column = Math.max(Math.floor(x - radius), 0); column <= lastColumn; column++) {
+  if (x < -radius || y < -radius || x > width + radius || y > height + radius) return;
+  const lastRow = Math.min(y + radius, height - 1) | 0;
+  const lastColumn = Math.min(x + radius, width - 1) | 0;
+  for (let row = Math.max(y - radius, 0) | 0; row <= lastRow; row++) {
+    for (let column = Math.max(x - radius, 0) | 0; column <= lastColumn; column++) {
       const dx = column + 0.5 - x;
       const dy = row + 0.5 - y;
-      const alpha = Math.min(radius + 0.5 - Math.sqrt(dx * dx + dy * dy), 1) * opacity;
-      if (alpha <= 0) continue;
+      const cover = radius + 0.5 - Math.sqrt(dx * dx + dy * dy);
+      if (cover <= 0) continue;
+      const share = (Math.min(cover, 1) * opacity * 256) | 0;
       const at = 4 * (row * width + column);
-      const total = alpha + (data[at + 3] / 255) * (1 - alpha);
-      const share = alpha / total;
-      data[at] += ((colour >> 16) - data[at]) * share;
-      data[at + 1] += (((colour >> 8) & 255) - data[at + 1]) * share;
-      data[at + 2] += ((colour & 255) - data[at + 2]) * share;
-      data[at + 3] = total * 255;
+      data[at] += (((colour >> 16) - data[at]) * share + 128) >> 8;
+      data[at + 1] += ((((colour >> 8) & 255) - data[at + 1]) * share + 128) >> 8;
+      data[at + 2] += (((colour & 255) - data[at + 2]) * share + 128) >> 8;
     }
   }
 }

@@ -1,12 +1,13 @@
 import { paintAxes } from "./axes";
 import { paintDots } from "./dots";
 import type { Frame, Pixel } from "./frame";
-import type { Band, Line } from "./scene";
+import type { Band, Line, Numbers } from "./scene";
 import type { Theme } from "./theme";
 
 type Pen = CanvasRenderingContext2D;
 
 const MOST_LABELS = 30;
+const LEAST_STEP = 4;
 
 export function paintPanel(pen: Pen, frame: Frame, theme: Theme, hint: string): void {
   paintAxes(pen, frame, theme);
@@ -14,7 +15,7 @@ export function paintPanel(pen: Pen, frame: Frame, theme: Theme, hint: string): 
   pen.beginPath();
   pen.rect(frame.left, frame.top, frame.width, frame.height);
   pen.clip();
-  pen.lineJoin = pen.lineCap = "round";
+  pen.lineJoin = "bevel";
   pen.textAlign = "center";
   pen.textBaseline = "middle";
   for (const layer of frame.panel.layers) {
@@ -35,23 +36,32 @@ export function paintPanel(pen: Pen, frame: Frame, theme: Theme, hint: string): 
   pen.restore();
 }
 
+/** Add the vertices to a path, but for those too near the last to show. NaN lifts the pen. */
+function trace(path: Path2D, frame: Frame, xs: Numbers, ys: Numbers, backwards = false): void {
+  let [lastX, lastY, lifted] = [Number.NaN, Number.NaN, false];
+  for (let step = 0; step < xs.length; step++) {
+    const i = backwards ? xs.length - 1 - step : step;
+    const x = frame.toX(xs[i]);
+    const y = frame.toY(ys[i]);
+    const ends = Number.isNaN(xs[backwards ? i - 1 : i + 1] + 0);
+    if (Math.abs(x - lastX) + Math.abs(y - lastY) < LEAST_STEP && !ends) continue;
+    path[lifted ? "moveTo" : "lineTo"](x, y);
+    [lastX, lastY, lifted] = [x, y, Number.isNaN(x + y)];
+  }
+}
+
 function paintBand(pen: Pen, frame: Frame, theme: Theme, { x, low, high, track }: Band): void {
-  pen.beginPath();
-  for (let i = 0; i < x.length; i++) pen.lineTo(frame.toX(x[i]), frame.toY(low[i]));
-  for (let i = x.length - 1; i >= 0; i--) pen.lineTo(frame.toX(x[i]), frame.toY(high[i]));
+  const path = new Path2D();
+  trace(path, frame, x, low);
+  trace(path, frame, x, high, true);
   pen.fillStyle = theme.track(track);
   pen.globalAlpha = theme.dark ? 0.16 : 0.12;
-  pen.fill();
+  pen.fill(path);
 }
 
 function paintLine(pen: Pen, frame: Frame, theme: Theme, line: Line): void {
   const path = new Path2D();
-  let lifted = true;
-  for (let i = 0; i < line.x.length; i++) {
-    const [x, y] = [frame.toX(line.x[i]), frame.toY(line.y[i])];
-    path[lifted ? "moveTo" : "lineTo"](x, y);
-    lifted = Number.isNaN(x + y);
-  }
+  trace(path, frame, line.x, line.y);
   const stroke = (colour: string, width: number, opacity: number) => {
     pen.strokeStyle = colour;
     pen.lineWidth = width;
@@ -59,7 +69,7 @@ function paintLine(pen: Pen, frame: Frame, theme: Theme, line: Line): void {
     pen.stroke(path);
   };
   if (line.style === "truth") {
-    pen.setLineDash([4, 5]);
+    pen.setLineDash([5, 4]);
     stroke(theme.ink, 1.2, 0.65);
   } else {
     // A pale edge keeps the curve visible over dots of its own colour.

@@ -2,7 +2,7 @@
 
 export type Range = [number, number];
 export type Ranges = Record<string, Range>;
-type Numbers = ArrayLike<number>;
+export type Numbers = ArrayLike<number>;
 
 export interface Axis {
   title: string;

@@ -97,6 +97,8 @@ export class Surface {
   private paint(): void {
     const scene = this.layOut();
     const [pen, theme] = [this.wipe(this.picture), this.theme];
+    pen.fillStyle = theme.paper;
+    pen.fillRect(0, 0, this.node.clientWidth, this.node.clientHeight);
     this.frames.forEach((frame, index) => {
       paintPanel(pen, frame, theme, index ? "" : scene.hint);
     });
@@ -116,7 +118,8 @@ export class Surface {
     if (canvas.width !== width || canvas.height !== height) {
       Object.assign(canvas, { width, height });
     }
-    const pen = canvas.getContext("2d") as CanvasRenderingContext2D;
+    // Keeps the canvas off the graphics card, which only slows one that is filled from pixels.
+    const pen = canvas.getContext("2d", { willReadFrequently: true }) as CanvasRenderingContext2D;
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     pen.clearRect(0, 0, clientWidth, clientHeight);
     return pen;
