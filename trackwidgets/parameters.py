@@ -142,6 +142,40 @@ class Scale(Parameter[float | Auto]):
         return np.geomspace(low, high, _STOPS).tolist()
 
 
+class ColumnScale(Scale):
+    """A scale in the values' units: one for all columns, or a tuple with one for each."""
+
+    @property
+    def allowed(self) -> str:
+        return 'a positive number, one per column, or "auto"'
+
+    def check(self, value: Any) -> Any:
+        plain = value.tolist() if isinstance(value, np.ndarray) else value
+        if not isinstance(plain, list | tuple):
+            return super().check(plain)
+        if not plain or AUTO in plain:
+            raise ValueError(self._refusal(value))
+        return tuple(map(super().check, plain))
+
+
+@dataclass(eq=False, kw_only=True)
+class Choice(Parameter[str]):
+    """One of a few names. `options` gives each its caption in the control."""
+
+    options: Mapping[str, str]
+
+    @property
+    def allowed(self) -> str:
+        return "one of " + ", ".join(f'"{name}"' for name in self.options)
+
+    def check(self, value: Any) -> str:
+        if not isinstance(value, str):
+            raise TypeError(self._refusal(value))
+        if value not in self.options:
+            raise ValueError(f"There is no {self.name} {value!r}.{suggest(value, self.options)}")
+        return str(value)
+
+
 @dataclass(eq=False, kw_only=True)
 class Switch(Parameter[bool]):
     """On or off. With `captions` for on and off, its control is two buttons, not a checkbox."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,21 @@ class Curve(NamedTuple):
     """(d,) or (m, d) the standard deviation of rows about the track."""
 
 
+class Working(NamedTuple):
+    """A function of time that a solver works with, for a small panel beside the tracks."""
+
+    title: str
+    t: Floats
+    values: Floats
+    """(m,), or (m, c) for several lines."""
+    raw: tuple[Floats, Floats] | None = None
+    """The times and values that it was smoothed from."""
+    flagged: Bools | None = None
+    """(m,) stretches to shade."""
+    flag: str = ""
+    """What the shade means."""
+
+
 class Tracks(Protocol):
     """Fitted tracks, as functions of time."""
 
@@ -52,6 +67,9 @@ class Fit:
         objective: the name and value of what the solver optimised, if anything.
         notes: sentences on how the data was treated.
     """
+
+    _workings_view: ClassVar[str] = ""
+    """The name of the view that shows `_workings`, if there are any."""
 
     def __init__(
         self,
@@ -129,6 +147,9 @@ class Fit:
 
     def __repr__(self) -> str:
         return f"<Fit of {self.solver!r}: {len(self.labels):,} rows on {self.k} tracks>"
+
+    def _workings(self) -> list[Working]:
+        return []
 
     def _about(self, data: Observations) -> Self:
         """The same fit, of the same rows with their truth."""

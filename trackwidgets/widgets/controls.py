@@ -11,7 +11,7 @@ import ipywidgets as ipw
 import numpy as np
 
 from trackwidgets.data.observations import Observations
-from trackwidgets.parameters import AUTO, Integer, Parameter, Seed, Switch
+from trackwidgets.parameters import AUTO, Choice, Integer, Parameter, Seed, Switch
 from trackwidgets.widgets.parts import Row, button, make, on_value
 
 Changed = Callable[[Any], None]
@@ -65,6 +65,19 @@ class SwitchControl(Control):
                 make(ipw.ToggleButtons, options=options, tooltips=tooltips, **self._caption)
             )
         ]
+
+
+class ChoiceControl(Control):
+    def _build(self) -> list[ipw.Widget]:
+        self._learned = make(ipw.Label, _dom_classes=["tw-learned"])
+        options = [(caption, name) for name, caption in self.parameter.options.items()]
+        return [self._heard(make(ipw.Dropdown, options=options, **self._caption)), self._learned]
+
+    def _show(self, value: Any, data: Observations, learned: Any) -> None:
+        self.children[0].value = value
+        # Tracks may each have learned their own.
+        names = dict.fromkeys(np.ravel(learned if value == AUTO and learned is not None else []))
+        self._learned.value = ", ".join(self.parameter.options.get(name, name) for name in names)
 
 
 class SeedControl(Control):
@@ -137,6 +150,7 @@ def control_for(parameter: Parameter[Any], changed: Changed) -> Control:
     return SliderControl(parameter, changed)
 
 
+control_for.register(Choice, ChoiceControl)
 control_for.register(Switch, SwitchControl)
 control_for.register(Seed, SeedControl)
 
