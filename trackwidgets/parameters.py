@@ -7,7 +7,6 @@ import difflib
 import inspect
 import math
 import numbers
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Final, Generic, Literal, Self, TypeVar, overload
@@ -133,7 +132,7 @@ class Scale(Parameter[float | Auto]):
             return AUTO
         if not _is_real(value):
             raise TypeError(self._refusal(value))
-        if not 0 < value <= sys.float_info.max:
+        if not 0 < value < math.inf or int(value).bit_length() > 1000:
             raise ValueError(self._refusal(value))
         return float(value)
 
@@ -249,6 +248,10 @@ class Settings:
     def replace(self, **changes: Any) -> Self:
         """A copy with some parameters changed."""
         return type(self)(**self.values | changes)
+
+    def _idle(self, data: Observations) -> set[str]:
+        """The parameters that have no effect just now, whose controls are put away."""
+        return set()
 
     def _taking(self, hints: Mapping[str, Any]) -> Self:
         """A copy with those of the hints that it has parameters for and can accept."""

@@ -26,7 +26,7 @@ function ask(model: AnyModel, message: { id: string }, piece: ArrayBuffer): Prom
 
 function render({ model, el }: RenderProps): () => void {
   const closing = new AbortController();
-  const input = element("input", { type: "file", hidden: "" });
+  const input = element("input", { type: "file", multiple: "", hidden: "" });
   const choose = element("button", { type: "button" }, icon("upload"), "Choose a file");
   const cancel = element("button", { type: "button", hidden: "" }, "Stop");
   const bar = element("progress", { hidden: "", "aria-label": "Upload" });
@@ -63,6 +63,14 @@ function render({ model, el }: RenderProps): () => void {
     }
   };
 
+  const sendAll = async (files?: FileList | null) => {
+    // Small files first: they describe the large one.
+    for (const file of [...(files ?? [])].sort((a, b) => a.size - b.size)) {
+      await send(file);
+      if (!current) return;
+    }
+  };
+
   choose.onclick = () => input.click();
   cancel.onclick = () => {
     current = undefined;
@@ -70,7 +78,7 @@ function render({ model, el }: RenderProps): () => void {
     rest();
   };
   input.onchange = () => {
-    if (input.files?.length) send(input.files[0]);
+    sendAll(input.files);
     // Or choosing the same file again would be no change.
     input.value = "";
   };
@@ -82,8 +90,7 @@ function render({ model, el }: RenderProps): () => void {
     if (!over) return;
     event.preventDefault();
     event.stopPropagation();
-    if (event.type === "drop" && event.dataTransfer?.files.length)
-      send(event.dataTransfer.files[0]);
+    if (event.type === "drop") sendAll(event.dataTransfer?.files);
   };
   for (const type of ["dragover", "dragleave", "drop"] as const) {
     document.addEventListener(type, onDrag, { capture: true, signal: closing.signal });

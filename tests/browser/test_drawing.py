@@ -44,7 +44,7 @@ def test_point_eraser_undo_redo_and_clear(sheet):
 
 
 def test_paths_in_the_plane_share_scans(sheet):
-    sheet.press("Paths in the plane")
+    sheet.press("Paths")
     sheet.until("app.data.dimensions == 2")
     sheet.page.get_by_label("Snap to shared scan times").check()
     sheet.settle()

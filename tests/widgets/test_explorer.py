@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -152,3 +153,25 @@ def test_a_script_with_an_explorer_exits_quietly():
     script = "import trackwidgets as tw; app = tw.Explorer(); app.solver = tw.KMeans(k=9)"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
     assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
+
+
+def test_a_stroke_on_the_map_is_an_emitter(app):
+    app._sources.generate.gallery.chosen = "emitters"
+    draw(app, (-5, -5), (5, -2), panel="map")
+    assert app.solver.k == 3
+    assert tw.score(app.result).accuracy > 0.99
+    assert np.abs(app.result.predict([0, 1000]) - [(-5, -5), (5, -2)]).max(axis=(1, 2)).min() < 0.3
+    assert "tw-hidden" in app._method.form.controls["lam"]._dom_classes
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_pulses_and_their_sensors_upload_in_either_order(app, order):
+    data = tw.generate("emitters", n=90)
+    files = {
+        "a.csv": data.to_frame().to_csv(index=False),
+        "b.json": json.dumps(data.sensors.to_dict()),
+    }
+    for name, text in list(files.items())[::order]:
+        upload(app, name, text.encode())
+    assert tw.score(app.result).accuracy == 1
+    assert app.data.sensors == data.sensors

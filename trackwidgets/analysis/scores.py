@@ -145,10 +145,9 @@ def _track_error(fit: Fit, matches: Ints) -> float | None:
         group = matches[track] - UNKNOWN
         size, picks = sizes[group], min(sizes[group], ROWS_PER_TRACK)
         rows = by_track[starts[group] + np.arange(1, 2 * picks, 2) * size // (2 * picks)]
-        target = data.y.take(rows, axis=0)
-        if data.true_y is not None:
-            noise_free = data.true_y.take(rows, axis=0)
-            target = np.where(np.isnan(noise_free), target, noise_free)
+        target = data._true_places(rows)
+        if target is None or np.isnan(target).any():
+            continue
         fitted = fit._tracks.curve(int(track), data.t[rows]).mean
         if fitted.shape != target.shape:
             return None

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from trackwidgets.arrays import Floats
 from trackwidgets.data.observations import Observations
+from trackwidgets.data.pulses import Pulses
 from trackwidgets.parameters import suggest
 
 Column = str | int
@@ -30,6 +32,7 @@ def choose_columns(
     values: Column | Sequence[Column] | None,
     truth: Column | None,
     id: Column | None,
+    sensors: Any = None,
 ) -> Observations:
     """Take the columns that the options name, and guess the rest from those left."""
     names = list(table.columns)
@@ -44,6 +47,17 @@ def choose_columns(
     free = [name for name in names if name not in taken and not name.startswith("Unnamed: ")]
     truth_name = truth_name or _claim("truth", free)
     id_name = id_name or _claim("id", free)
+    kind: Callable[..., Observations] = Observations
+    looks_like_pulses = all(positions_of(name, free) for name in ("amplitude", "sensor"))
+    if sensors is not None or (looks_like_pulses and values is None):
+        if sensors is None:
+            raise ValueError(
+                "These are pulses, which need a JSON file of their sensors' places and constants: "
+                "give it as sensors=, or upload it too. To fit amplitudes as curves, use values=."
+            )
+        value_names = value_names or [_require("amplitude", free, table)]
+        heard_by = _identities(table[_require("sensor", free, table)])
+        kind = partial(Pulses, sensor=heard_by, sensors=sensors)
     time_name = time_name or _claim_time(table, free)
     if value_names is None:
         value_names = _guess_values(table, free)
@@ -51,7 +65,7 @@ def choose_columns(
     chosen = [time_name, *value_names]
     if len(set(chosen)) < len(chosen):
         raise ValueError(f"time= and values= must name different columns, not {chosen}.")
-    return Observations(
+    return kind(
         _times(table[time_name]),
         np.column_stack([_numbers(table[name]) for name in value_names]),
         truth=None if truth_name is None else _identities(table[truth_name]),
@@ -89,6 +103,12 @@ def _find(column: object, option: str, names: Sequence[str]) -> str:
 def _claim(name: str, free: list[str]) -> str | None:
     places = positions_of(name, free)
     return free.pop(places[0]) if places else None
+
+
+def _require(name: str, free: list[str], table: pd.DataFrame) -> str:
+    if (found := _claim(name, free)) is None:
+        raise ValueError(f"This kind of data needs a column named {name}. {_listing(table)}")
+    return found
 
 
 def _claim_time(table: pd.DataFrame, free: list[str]) -> str:

@@ -1,5 +1,6 @@
 """Columns that name things: true tracks and individuals."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from trackwidgets.arrays import Ints
 from trackwidgets.data.times import as_array
+from trackwidgets.parameters import suggest
 
 CLUTTER = -1
 UNKNOWN = -2
@@ -26,6 +28,19 @@ def as_identities(values: Any, name: str = "id") -> NDArray[Any]:
     if (codes >= 0).all() and all(map(_is_plain_integer, names)):
         return np.array(names, dtype=np.int64)[codes].reshape(array.shape)
     return np.array([*names, None], dtype=object)[codes].reshape(array.shape)
+
+
+def look_up(identities: NDArray[Any], known: Sequence[str], what: str) -> Ints:
+    """Each identity's place among the `known` names, or -1 where it is blank."""
+    codes, distinct = pd.factorize(identities)
+    places = {name: place for place, name in enumerate(known)}
+    for code, name in enumerate(map(str, distinct)):
+        if name not in places:
+            raise ValueError(
+                f"Row {np.argmax(codes == code)}, counting from 0, has the unknown {what} "
+                f"{name!r}.{suggest(name, known[:50])}"
+            )
+    return np.array([*(places[str(name)] for name in distinct), -1])[codes]
 
 
 def number_identities(identities: NDArray[Any]) -> Ints:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,11 @@ class Observations:
     names: tuple[str, ...]
     dated: bool
 
+    _kind: ClassVar[str] = "values over time"
+    _per_row: ClassVar[tuple[str, ...]] = ("t", "y", "truth", "id", "true_y")
+    _shared: ClassVar[tuple[str, ...]] = ("names",)
+    """With `_per_row`, the arguments that make these observations again."""
+
     def __init__(
         self,
         t: ArrayLike,
@@ -52,11 +57,11 @@ class Observations:
         seconds, dated = as_seconds(t)
         if seconds.ndim != 1:
             raise ValueError(f"t must have shape (n,), one time per row, not {seconds.shape}.")
-        values = _as_columns(y, "y", len(seconds))
+        values = as_columns(y, "y", len(seconds))
         column_names = _column_names(names, values.shape[1])
         for name, column in zip(column_names, [seconds, *values.T], strict=True):
             _refuse_huge(name, column)
-        noise_free = None if true_y is None else _as_columns(true_y, "true_y", len(seconds))
+        noise_free = None if true_y is None else as_columns(true_y, "true_y", len(seconds))
         if noise_free is not None and noise_free.shape != values.shape:
             raise ValueError(f"true_y must be shaped as y, {values.shape}, not {noise_free.shape}.")
         for column in () if noise_free is None else noise_free.T:
@@ -64,8 +69,8 @@ class Observations:
         vars(self).update(
             t=frozen(seconds),
             y=values,
-            truth=_as_labels(truth, "truth", len(seconds)),
-            id=_as_labels(id, "id", len(seconds)),
+            truth=None if truth is None else as_labels(truth, "truth", len(seconds)),
+            id=None if id is None else as_labels(id, "id", len(seconds)),
             true_y=noise_free,
             names=column_names,
             dated=dated,
@@ -79,7 +84,7 @@ class Observations:
     @cached_property
     def used(self) -> Bools:
         """(n,) False where a row has a blank, and so takes no part in a fit."""
-        return frozen(~(np.isnan(self.t) | np.isnan(self.y).any(axis=1)))
+        return frozen(~np.any([np.isnan(key) for key in (self.t, *self._sort_keys())], axis=0))
 
     @cached_property
     def time_order(self) -> Ints:
@@ -87,7 +92,7 @@ class Observations:
         rows = np.flatnonzero(self.used)
         rows = rows[np.argsort(self.t[rows], kind="stable")]
         if (np.diff(self.t[rows]) == 0).any():
-            rows = rows[np.lexsort((*self.y[rows].T, self.t[rows]))]
+            rows = rows[np.lexsort([key[rows] for key in (*self._sort_keys(), self.t)])]
         return frozen(rows)
 
     @cached_property
@@ -118,18 +123,18 @@ class Observations:
         """Numbers on this time axis as the user gave them: dates where those were dates."""
         return as_dates(seconds) if self.dated else seconds
 
-    def take(self, rows: Ints | Bools) -> Observations:
+    def take(self, rows: Ints | Bools) -> Self:
         """The chosen rows, as new observations."""
-        optional = {"truth": self.truth, "id": self.id, "true_y": self.true_y}
-        kept = {name: None if column is None else column[rows] for name, column in optional.items()}
-        return Observations(self.as_times(self.t[rows]), self.y[rows], names=self.names, **kept)
+        columns = {name: getattr(self, name) for name in self._per_row}
+        return self._with(**{name: c[rows] for name, c in columns.items() if c is not None})
 
     def without_truth(self) -> Self:
         """What a solver may see."""
         # Sorting first lets both copies share the work.
         order = self.time_order
         blind = copy.copy(self)
-        vars(blind).update(truth=None, true_y=None, time_order=order)
+        hidden = [name for name in self._per_row if name.startswith(("truth", "true_"))]
+        vars(blind).update(dict.fromkeys(hidden), time_order=order)
         vars(blind).pop("true_labels", None)
         return blind
 
@@ -140,10 +145,42 @@ class Observations:
     def to_frame(self) -> pd.DataFrame:
         """A pandas table with a row per observation."""
         columns = dict(zip(self.names, [self.as_times(self.t), *self.y.T], strict=True))
-        for name, labels in (("id", self.id), ("truth", self.truth)):
+        for name, labels in self._labels().items():
             if labels is not None:
                 columns[unused_name(name, list(columns))] = labels
         return pd.DataFrame(columns)
+
+    def _with(self, **changes: Any) -> Self:
+        """A copy with some arguments changed. `t` is in seconds, also for dates."""
+        arguments = {
+            name: getattr(self, name) for name in (*self._per_row, *self._shared)
+        } | changes
+        arguments["t"] = self.as_times(arguments["t"])
+        return type(self)(**arguments)
+
+    def _extended(self, **added: Any) -> Self:
+        """A copy with more rows. A column that either part lacks is blank there."""
+        counts = len(self), len(added["t"])
+        joined = {
+            name: _join(getattr(self, name), added.get(name), counts) for name in self._per_row
+        }
+        return self._with(**joined) if counts[1] else self
+
+    def _sort_keys(self) -> list[Floats]:
+        """What a row needs besides its time, NaN where blank. They break ties in time."""
+        return list(self.y.T)
+
+    def _labels(self) -> dict[str, NDArray[Any] | None]:
+        """The columns that name things, as a table should head them."""
+        return {"id": self.id, "truth": self.truth}
+
+    def _true_places(self, rows: Ints) -> Floats | None:
+        """What a perfect fit would predict at these rows, or failing that what was seen there."""
+        seen = self.y.take(rows, axis=0)
+        if self.true_y is None:
+            return seen
+        noise_free = self.true_y.take(rows, axis=0)
+        return np.where(np.isnan(noise_free), seen, noise_free)
 
     def __len__(self) -> int:
         return len(self.t)
@@ -152,11 +189,9 @@ class Observations:
         if not isinstance(other, Observations) or type(self) is not type(other):
             return NotImplemented
         return self is other or (
-            (self.names, self.dated) == (other.names, other.dated)
-            and all(
-                _same(getattr(self, name), getattr(other, name))
-                for name in ("t", "y", "truth", "id", "true_y")
-            )
+            self.dated == other.dated
+            and all(getattr(self, name) == getattr(other, name) for name in self._shared)
+            and all(_same(getattr(self, name), getattr(other, name)) for name in self._per_row)
         )
 
     def __hash__(self) -> int:
@@ -177,7 +212,7 @@ def unused_name(name: str, taken: Sequence[str]) -> str:
     return name
 
 
-def _as_columns(values: ArrayLike, name: str, rows: int) -> Floats:
+def as_columns(values: ArrayLike, name: str, rows: int) -> Floats:
     array = as_numbers(values, name)
     if array.ndim not in (1, 2) or len(array) != rows or array.shape[1:] == (0,):
         raise ValueError(
@@ -187,9 +222,7 @@ def _as_columns(values: ArrayLike, name: str, rows: int) -> Floats:
     return frozen(array[:, None].copy() if array.ndim == 1 else array)
 
 
-def _as_labels(values: ArrayLike | None, name: str, rows: int) -> NDArray[Any] | None:
-    if values is None:
-        return None
+def as_labels(values: ArrayLike, name: str, rows: int) -> NDArray[Any]:
     labels = as_identities(values, name)
     if labels.shape != (rows,):
         raise ValueError(f"{name} must have shape ({rows},), one per row, not {labels.shape}.")
@@ -223,3 +256,14 @@ def _same(left: NDArray[Any] | None, right: NDArray[Any] | None) -> bool:
     if left is None or right is None:
         return left is right
     return np.array_equal(left, right, equal_nan=left.dtype.kind == right.dtype.kind == "f")
+
+
+def _join(old: Any, new: Any, counts: tuple[int, int]) -> NDArray[Any] | None:
+    if old is None and new is None:
+        return None
+    model = np.asarray(new if old is None else old)
+    blank, kind = (np.nan, float) if model.dtype.kind == "f" else (None, object)
+    parts = zip(counts, (old, new), strict=True)
+    return np.concatenate(
+        [np.full((n, *model.shape[1:]), blank if part is None else part, kind) for n, part in parts]
+    )

@@ -14,7 +14,7 @@ from trackwidgets.data.identities import CLUTTER
 from trackwidgets.data.times import as_dates
 from trackwidgets.figures.palette import LIGHT
 from trackwidgets.figures.picture import Picture
-from trackwidgets.figures.scene import Axis, Band, Line, Panel, Points, Scene
+from trackwidgets.figures.scene import Axis, Band, Line, Marks, Panel, Points, Scene, Shade
 from trackwidgets.figures.views import scene_of, views_of
 from trackwidgets.parameters import suggest
 from trackwidgets.solvers.fit import Fit
@@ -23,6 +23,7 @@ from trackwidgets.solvers.fit import Fit
 _MOST_SVG_POINTS = 5000
 _GAP = 0.04
 _INK = "#333333"
+_SYMBOLS = {"sensor": ("triangle-up", 12, _INK), "speck": ("circle", 3, LIGHT.clutter)}
 
 Trace = dict[str, Any]
 
@@ -69,8 +70,7 @@ def _axis(
     axis: Axis, domain: tuple[float, float], anchor: str, matches: str | None
 ) -> dict[str, Any]:
     return {
-        # Plotly reads tags in titles, and TeX between dollar signs.
-        "title": escape(axis.title, quote=False).replace("$", "&#36;") if axis.labelled else None,
+        "title": _plain(axis.title) if axis.labelled else None,
         "range": list(_along(axis, np.array(axis.extent))),
         "showticklabels": axis.labelled,
         "zeroline": False,
@@ -78,6 +78,11 @@ def _axis(
         "anchor": anchor,
         "matches": matches,
     }
+
+
+def _plain(text: str) -> str:
+    """Plotly reads tags in any text, and TeX between dollar signs."""
+    return escape(text, quote=False).replace("$", "&#36;")
 
 
 def _along(axis: Axis, values: Floats) -> Any:
@@ -88,6 +93,10 @@ def _traces(scene: Scene, panel: Panel) -> Iterator[Trace]:
     for layer in panel.layers:
         if isinstance(layer, Points):
             yield from _dots(scene, layer)
+        elif isinstance(layer, Marks):
+            yield _marks(layer)
+        elif isinstance(layer, Shade):
+            yield _shade(panel, layer)
         elif len(layer.x):
             trace = _band(scene, layer) if isinstance(layer, Band) else _line(scene, layer)
             yield {"mode": "lines", "hoverinfo": "skip", "legendgroup": str(layer.track)} | trace
@@ -132,7 +141,8 @@ def _line(scene: Scene, line: Line) -> Trace:
     if line.style == "truth":
         dashes = {"color": _INK, "width": 1, "dash": "dash"}
         return {"x": line.x, "y": line.y, "line": dashes, "name": "truth", "legendgroup": "truth"}
-    return {"x": line.x, "y": line.y, "line": {"color": _colour(scene, line.track), "width": 2.5}}
+    colour, width = (_INK, 1.5) if line.style == "guide" else (_colour(scene, line.track), 2.5)
+    return {"x": line.x, "y": line.y, "line": {"color": colour, "width": width}}
 
 
 def _band(scene: Scene, band: Band) -> Trace:
@@ -143,4 +153,32 @@ def _band(scene: Scene, band: Band) -> Trace:
         "fillcolor": _colour(scene, band.track),
         "opacity": 0.12,
         "line": {"width": 0},
+    }
+
+
+def _marks(marks: Marks) -> Trace:
+    symbol, size, colour = _SYMBOLS[marks.symbol]
+    return {
+        "x": marks.x,
+        "y": marks.y,
+        "mode": "markers+text",
+        "text": [_plain(label) for label in marks.labels],
+        "textposition": "top center",
+        "hoverinfo": "skip",
+        "marker": {"symbol": symbol, "size": size, "color": colour},
+    }
+
+
+def _shade(panel: Panel, shade: Shade) -> Trace:
+    low, high = panel.y.extent
+    gaps = np.full(len(shade.x), np.nan)
+    return {
+        "x": np.column_stack([shade.x, shade.x, shade.until, shade.until, shade.x, gaps]).ravel(),
+        "y": np.tile([low, high, high, low, low, np.nan], len(gaps)),
+        "mode": "lines",
+        "name": shade.label,
+        "fill": "toself",
+        "hoverinfo": "skip",
+        "line": {"width": 1, "color": "rgba(213, 94, 0, 0.3)"},
+        "fillcolor": "rgba(213, 94, 0, 0.18)",
     }

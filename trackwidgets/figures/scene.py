@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from trackwidgets.arrays import Bools, Floats, Ints
 
 Range = tuple[float, float]
-_PADDING = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +47,7 @@ class Line:
     x: Floats
     y: Floats
     track: int
-    style: Literal["fit", "truth"] = "fit"
+    style: Literal["fit", "truth", "guide"] = "fit"
     label: str = ""
 
 
@@ -60,7 +59,26 @@ class Band:
     track: int
 
 
-Layer = Points | Line | Band
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """Places that are not rows of the data."""
+
+    x: Floats
+    y: Floats
+    symbol: Literal["sensor", "speck"]
+    labels: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Shade:
+    """Stretches of the x axis, each from `x` to `until`."""
+
+    x: Floats
+    until: Floats
+    label: str
+
+
+Layer = Points | Line | Band | Marks | Shade
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,17 +106,17 @@ class Scene:
     """For screen readers."""
 
 
-def extent(values: Floats, empty: Range = (0.0, 10.0)) -> Range:
+def extent(values: Floats, empty: Range = (0.0, 10.0), margin: float = 0.05) -> Range:
     """A range that holds the values, with a margin."""
     finite = values[np.isfinite(values)]
     if not len(finite):
         return empty
     low, high = float(finite.min()), float(finite.max())
-    margin = _PADDING * (high - low) or max(1.0, 1e-8 * abs(low))
+    margin = margin * (high - low) or max(1.0, 1e-8 * abs(low))
     return low - margin, high + margin
 
 
-def stacked(count: int, place: int) -> tuple[float, float, float, float]:
+def stacked(count: int, place: int, left: float = 0) -> tuple[float, float, float, float]:
     """The box of one of `count` panels in a column. The last is taller, by its axis labels."""
     height = 0.91 / count
-    return 0, place * height, 1, 1 if place == count - 1 else (place + 1) * height
+    return left, place * height, 1, 1 if place == count - 1 else (place + 1) * height

@@ -14,10 +14,17 @@ SOLVERS: dict[str, type[Solver]] = {}
 """By title, in the picker's order. Giving a subclass a `title` registers it."""
 
 
+class UnsuitableDataError(ValueError):
+    """The data is sound, but not of the kind that this solver takes."""
+
+
 class Solver(Settings):
     """An algorithm with its settings."""
 
     title: ClassVar[str] = ""
+    _takes: ClassVar[tuple[type[Observations], ...]] = (Observations,)
+    _example: ClassVar[str] = "crossing"
+    """The scenario to offer when the data does not suit."""
 
     refine = Switch(
         True,
@@ -36,7 +43,15 @@ class Solver(Settings):
         """Assign rows to tracks. `data` is anything that `read` takes, or what it returns."""
         return self._run(read(data), Job())
 
+    def _lacks(self, data: Observations) -> str:
+        """Why this solver cannot take this kind of data; empty if it can."""
+        if type(data) in self._takes:
+            return ""
+        return f"{self.title} needs {self._takes[0]._kind}, and this data holds {data._kind}."
+
     def _run(self, data: Observations, job: Job) -> Fit:
+        if reason := self._lacks(data):
+            raise UnsuitableDataError(reason)
         if not data.used.any():
             cause = "every row has a blank" if len(data) else "the data has no rows"
             raise ValueError(f"There are no points to fit: {cause}. Draw, generate or read some.")

@@ -10,18 +10,15 @@ import numpy as np
 from trackwidgets.data.observations import Observations
 from trackwidgets.figures.picture import Picture
 from trackwidgets.figures.scene import Scene
-from trackwidgets.figures.views import scene_of
-from trackwidgets.widgets.brush import Brush
+from trackwidgets.figures.views import views_of
 from trackwidgets.widgets.form import Form
 from trackwidgets.widgets.history import Edit, Leap
-from trackwidgets.widgets.parts import Column, as_html, make, on_value
+from trackwidgets.widgets.parts import Column, as_html, make, on_value, set_visible
 from trackwidgets.widgets.plot import Plot
-from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, POINT, Stroke
+from trackwidgets.widgets.sheets import SHEETS, Sheet
+from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, Stroke
 
-_ADVICE = {
-    1: "Drag on the plot. Each stroke is one true track, so the fit can be scored.",
-    2: "Drag in the plane. All strokes set out together, and time runs along each.",
-}
+_NO_SHEET = "A stroke cannot give all the values of these rows. To draw, start an empty sheet."
 
 
 class DrawTab(Column):
@@ -33,34 +30,44 @@ class DrawTab(Column):
         complain: Callable[[Exception], None],
     ) -> None:
         self._plot, self._data, self._edit, self._complain = plot, data, edit, complain
-        self._brush = Brush()
+        self._sheets = {kind: kind() for kind in SHEETS}
         self._clock = (0.0, 10.0)
         self._begun: tuple[str, Observations, Scene | None] = ("", data, None)
         self.mode = make(
             ipw.ToggleButtons,
-            options=[("Curves y(t)", 1), ("Paths in the plane", 2)],
-            tooltips=["Start an empty sheet of this kind. Undo brings the data back."] * 2,
+            options=[(kind.title, kind) for kind in SHEETS],
+            tooltips=["Start an empty sheet of this kind. Undo brings the data back."]
+            * len(SHEETS),
         )
         self.form = Form(self._set_brush, complain)
         self._advice = make(ipw.HTML)
         on_value(self.mode, self._start_sheet)
-        plot.tools = [tool._asdict() for tool in (BRUSH, POINT, ERASE, PAN)]
         plot.on_stroke = self.apply
         super().__init__([self.mode, self.form, self._advice], "tw-tab")
+
+    @property
+    def _sheet(self) -> Sheet | None:
+        return next((sheet for sheet in self._sheets.values() if sheet.holds(self._data)), None)
 
     def show(self, edit: Edit) -> None:
         data = self._data = edit.data
         if not edit.drawn or edit.leap > Leap.NUDGE:
             first, last = data.time_range
             self._clock = (first, last if last > first else first + 10)
-        self.mode.value = data.dimensions if data.dimensions in _ADVICE else None
-        self._advice.value = as_html(_ADVICE.get(data.dimensions, ""))
-        self.form.show(self._brush, data)
+        sheet = self._sheet
+        self.mode.value = type(sheet) if sheet else None
+        self._advice.value = as_html(sheet.advice if sheet else _NO_SHEET)
+        tools = sheet.tools if sheet else (ERASE, PAN)
+        self._plot.tools = [tool._asdict() for tool in tools]
+        if self._plot.tool not in [tool.name for tool in tools]:
+            self._plot.tool = PAN.name
+        set_visible(self.form, sheet is not None)
+        if sheet:
+            self.form.show(sheet, data)
 
     def apply(self, stroke: Stroke) -> None:
         if self._begun[0] != stroke.id:
-            erasing = stroke.tool == ERASE.name
-            scene = scene_of(Picture(self._data), self._plot.view) if erasing else None
+            scene = self._scene() if stroke.tool == ERASE.name else None
             self._begun = stroke.id, self._data, scene
         _, before, scene = self._begun
         try:
@@ -72,34 +79,28 @@ class DrawTab(Column):
             self._edit(Edit(after, gesture=stroke.id, drawn=True))
 
     def clear(self) -> None:
-        data = self._data
-        empty = Observations(data.as_times(data.t[:0]), data.y[:0], names=data.names)
-        self._edit(Edit(empty, drawn=True))
+        unlabelled = self._data.without_truth()
+        self._edit(Edit(unlabelled.take(np.arange(0)), drawn=True))
+
+    def _scene(self) -> Scene:
+        """Where this data's rows are, which the plot may not be showing yet."""
+        picture = Picture(self._data)
+        views = views_of(picture)
+        return Scene(views.get(self._plot.view, next(iter(views.values())))(picture))
 
     def _erased(self, data: Observations, scene: Scene, stroke: Stroke) -> Observations:
         return data.take(np.delete(np.arange(len(data)), stroke.touched(scene, ERASE.radius)))
 
     def _drawn(self, data: Observations, stroke: Stroke) -> Observations:
-        if data.dimensions > 2:
-            raise ValueError(
-                f"A stroke gives two values at most, and these rows have {data.dimensions}. "
-                "To draw, start an empty sheet: Curves or Paths."
-            )
-        if stroke.panel != ("time 0" if data.dimensions == 1 else "plane"):
-            raise ValueError("A stroke here cannot give all of a row's values: change the view.")
-        if stroke.tool == POINT.name:
-            return self._brush.dot(data, stroke)
-        if data.dimensions == 1:
-            return self._brush.curve(data, stroke)
-        return self._brush.path(data, stroke, self._clock)
+        if self._sheet is None:
+            raise ValueError(_NO_SHEET)
+        return self._sheet.draw(data, stroke, self._clock)
 
-    def _set_brush(self, brush: Brush, _: str) -> None:
-        self._brush = brush
-        self.form.show(brush, self._data)
+    def _set_brush(self, sheet: Sheet, _: str) -> None:
+        self._sheets[type(sheet)] = sheet
+        self.form.show(sheet, self._data)
 
-    def _start_sheet(self, dimensions: int | None) -> None:
-        if dimensions not in (None, self._data.dimensions):
-            self._edit(
-                Edit(Observations([], np.empty((0, dimensions))), Leap.NEW_UNITS, drawn=True)
-            )
+    def _start_sheet(self, kind: type[Sheet] | None) -> None:
+        if kind and not kind.holds(self._data):
+            self._edit(Edit(kind.blank(), Leap.NEW_UNITS, drawn=True))
             self._plot.tool = BRUSH.name

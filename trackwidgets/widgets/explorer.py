@@ -131,7 +131,7 @@ class Explorer(ipw.VBox):
         return {"k": data.true_track_count} if agreed and data.true_track_count else {}
 
     def _apply(self, edit: Edit, hints: dict[str, Any]) -> None:
-        solver = self.solver._taking(hints)
+        solver = self._method.suited_to(edit.data)._taking(hints)
         if edit.leap is Leap.NEW_UNITS:
             solver = solver._without_units()
             self._method.forget_units()

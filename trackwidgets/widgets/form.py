@@ -35,8 +35,10 @@ class Form(Column):
                 name: control_for(parameter, partial(self._change, name))
                 for name, parameter in settings.parameters.items()
             }
+        idle = settings._idle(data)
         for name, control in self.controls.items():
             control.show(getattr(settings, name), data, self._shown[2].get(name))
+            set_visible(control, name not in idle)
         if outdated:
             self._lay_out()
 

@@ -68,8 +68,12 @@ class GenerateTab(Column):
 def _card(name: str) -> dict[str, Any]:
     kind = SCENARIOS[name]
     picture = Picture(kind().generate())
-    panel = next(iter(views_of(picture).values()))(picture)[0]
-    points = next(layer for layer in panel.layers if isinstance(layer, Points))
+    panel, points = next(
+        (panel, layer)
+        for panel in next(iter(views_of(picture).values()))(picture)
+        for layer in panel.layers
+        if isinstance(layer, Points)
+    )
     x = np.interp(points.x, panel.x.extent, (0, 100))
     y = np.interp(points.y, panel.y.extent, (50, 0))
     dots: dict[str, str] = {}

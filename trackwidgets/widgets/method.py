@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
+from itertools import chain
 
 import ipywidgets as ipw
 
@@ -44,14 +45,22 @@ class MethodCard(Column):
         self._picking = False
         self.form.show(solver, data, fit.learned if fit and type(fit.solver) is kind else None)
 
+    def suited_to(self, data: Observations) -> Solver:
+        """The solver in use if it can take this kind of data, and else the first that can."""
+        others = (self._switched(kind) for kind in SOLVERS.values())
+        able = (solver for solver in chain([self._solver], others) if not solver._lacks(data))
+        return next(able, self._solver)
+
     def forget_units(self) -> None:
         self._last_used = {kind: old._without_units() for kind, old in self._last_used.items()}
 
     def _pick(self, kind: type[Solver]) -> None:
         if not self._picking:
-            values = self._solver.values
-            shared = {name: values[name] for name in _SHARED if name in values}
-            self._chosen((self._last_used.get(kind) or kind())._taking(shared))
+            self._chosen(self._switched(kind))
+
+    def _switched(self, kind: type[Solver]) -> Solver:
+        shared = {name: value for name, value in self._solver.values.items() if name in _SHARED}
+        return (self._last_used.get(kind) or kind())._taking(shared)
 
 
 def _first_line(kind: type[Solver]) -> str:

@@ -45,7 +45,8 @@ def on_value(widget: ipw.Widget, changed: Callable[[Any], None], trait: str = "v
 
 
 def set_visible(widget: ipw.DOMWidget, visible: bool) -> None:
-    (widget.remove_class if visible else widget.add_class)("tw-hidden")
+    if visible == ("tw-hidden" in widget._dom_classes):
+        (widget.remove_class if visible else widget.add_class)("tw-hidden")
 
 
 def as_html(text: str, css_class: str = "tw-note", role: str = "note") -> str:

@@ -42,6 +42,7 @@ class SourceCard(Column):
             value="Generate" if first.scenario else "Upload" if len(first.data) else "Draw",
             _dom_classes=["tw-tabs"],
         )
+        self.draw.show(first)
         self._open(self.tabs.value)
         on_value(self.tabs, self._open)
         on_value(plot, self._follow_tool, "tool")
@@ -58,7 +59,7 @@ class SourceCard(Column):
             set_visible(page, other == name)
         set_visible(self.generate.gallery, name == "Generate")
         if (name == "Draw") != (self._plot.tool in _DRAWING_TOOLS):
-            self._plot.tool = BRUSH.name if name == "Draw" else PAN.name
+            self._plot.tool = self._plot.tools[0]["name"] if name == "Draw" else PAN.name
 
     def _follow_tool(self, tool: str) -> None:
         if tool in _DRAWING_TOOLS:

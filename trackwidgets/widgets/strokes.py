@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -65,6 +66,10 @@ class Stroke:
         travelled = self.travelled
         return np.column_stack([np.interp(distances, travelled, axis) for axis in self.path.T])
 
+    def random(self, stream: int) -> np.random.Generator:
+        """The same numbers each time that this stroke arrives."""
+        return np.random.default_rng([zlib.crc32(self.id.encode()), stream])
+
     def touched(self, scene: Scene, radius: float) -> Ints:
         """The rows whose points lie within `radius` pixels of the path."""
         length = self.travelled[-1]
@@ -80,3 +85,16 @@ class Stroke:
                     gaps = KDTree(trail).query(places[near], distance_upper_bound=radius)[0]
                     rows.append(layer.rows[near][np.isfinite(gaps)])
         return np.concatenate(rows)
+
+
+def first_crossings(path: Floats, levels: Floats) -> Floats:
+    """Where a path (m, 2) first reaches each of these values of its first coordinate, if ever."""
+    before, after = path[:-1], path[1:]
+    passes = (before[:, 0] - levels[:, None]) * (after[:, 0] - levels[:, None]) <= 0
+    reached = passes.any(axis=1)
+    if not reached.any():
+        return np.empty((0, 2))
+    levels, steps = levels[reached], passes[reached].argmax(axis=1)
+    (x, y), (run, rise) = before[steps].T, (after - before)[steps].T
+    crossings = np.column_stack([levels, y + rise * (levels - x) / np.where(run, run, 1)])
+    return crossings[np.lexsort((np.abs(levels - x), steps))]

@@ -9,6 +9,7 @@ from typing import Any
 import anywidget
 import ipywidgets as ipw
 
+from trackwidgets.data.pulses import Sensors
 from trackwidgets.data.reading import read
 from trackwidgets.widgets.history import Edit, Leap
 from trackwidgets.widgets.parts import Column, as_html, bundle, make
@@ -63,6 +64,8 @@ class DropZone(anywidget.AnyWidget):
 class UploadTab(Column):
     def __init__(self, edit: Callable[[Edit], None], complain: Callable[[Exception], None]) -> None:
         self._edit = edit
+        self._table: tuple[str, bytes] | None = None
+        self._companions: dict[str, Any] = {}
         self.zone = DropZone(self._load, complain)
         self._note = make(ipw.HTML, value=as_html(_ADVICE))
         super().__init__([self.zone, self._note], "tw-tab")
@@ -77,6 +80,15 @@ class UploadTab(Column):
         self._note.value = as_html(summary if edit.file else _ADVICE)
 
     def _load(self, name: str, content: bytes) -> None:
-        file = io.BytesIO(content)
-        file.name = name
-        self._edit(Edit(read(file), Leap.NEW_UNITS, file=name))
+        """A table and the file that describes its sensors may come in either order."""
+        if name.lower().endswith(".json"):
+            self._companions = {"sensors": Sensors.read(io.BytesIO(content))}
+        else:
+            self._table = name, content
+        if self._table is None:
+            self._note.value = as_html(f"{name} has arrived. Now choose the file of observations.")
+            return
+        name, content = self._table
+        header = content[:1000].lower()
+        options = self._companions if b"sensor" in header else {}
+        self._edit(Edit(read(io.BytesIO(content), **options), Leap.NEW_UNITS, file=name))

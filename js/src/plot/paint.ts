@@ -1,6 +1,7 @@
 import { paintAxes } from "./axes";
 import { paintDots } from "./dots";
 import type { Frame, Pixel } from "./frame";
+import { paintMarks, paintShade } from "./marks";
 import type { Band, Line, Numbers } from "./scene";
 import type { Theme } from "./theme";
 
@@ -22,6 +23,8 @@ export function paintPanel(pen: Pen, frame: Frame, theme: Theme, hint: string): 
     pen.save();
     if (layer.kind === "points") paintDots(pen, frame, theme, layer);
     else if (layer.kind === "band") paintBand(pen, frame, theme, layer);
+    else if (layer.kind === "marks") paintMarks(pen, frame, theme, layer);
+    else if (layer.kind === "shade") paintShade(pen, frame, theme, layer);
     else paintLine(pen, frame, theme, layer);
     pen.restore();
   }
@@ -71,6 +74,8 @@ function paintLine(pen: Pen, frame: Frame, theme: Theme, line: Line): void {
   if (line.style === "truth") {
     pen.setLineDash([5, 4]);
     stroke(theme.ink, 1.2, 0.65);
+  } else if (line.style === "guide") {
+    stroke(theme.ink, 1.6, 0.9);
   } else {
     // A pale edge keeps the curve visible over dots of its own colour.
     stroke(theme.paper, 3.6, 0.55);

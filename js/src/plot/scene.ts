@@ -28,7 +28,7 @@ export interface Line {
   x: Numbers;
   y: Numbers;
   track: number;
-  style: "fit" | "truth";
+  style: "fit" | "truth" | "guide";
   label: string;
 }
 
@@ -40,7 +40,22 @@ export interface Band {
   track: number;
 }
 
-export type Layer = Points | Line | Band;
+export interface Marks {
+  kind: "marks";
+  x: Numbers;
+  y: Numbers;
+  symbol: "sensor" | "speck";
+  labels: string[];
+}
+
+export interface Shade {
+  kind: "shade";
+  x: Numbers;
+  until: Numbers;
+  label: string;
+}
+
+export type Layer = Points | Line | Band | Marks | Shade;
 
 export interface Panel {
   key: string;

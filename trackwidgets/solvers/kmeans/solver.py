@@ -8,6 +8,7 @@ import numpy as np
 
 from trackwidgets.arrays import Ints
 from trackwidgets.data.observations import Observations
+from trackwidgets.data.pulses import Pulses
 from trackwidgets.parameters import AUTO, Integer, Scale
 from trackwidgets.solvers.curves.mixture import Solution
 from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units, standardise
@@ -19,6 +20,7 @@ from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.job import Checkpoint, Job, portion
 from trackwidgets.solvers.kmeans import warm
 from trackwidgets.solvers.kmeans.lloyd import Step, best_of_random_starts, converge
+from trackwidgets.solvers.kmeans.passive import track_emitters
 from trackwidgets.solvers.kmeans.problem import SplineProblem
 from trackwidgets.solvers.kmeans.smoothing import roughness, slider_span, smoothing
 from trackwidgets.solvers.solver import Solver
@@ -41,10 +43,12 @@ class KMeans(Solver):
     """k-means whose centres are cubic smoothing splines.
 
     It seeks the curves μ that minimise  (1/n) Σᵢ minⱼ |zᵢ − μⱼ(tᵢ)|² + λ Σⱼ ∫ |μⱼ''|².
+    On pulses, its centres are emitters that move in straight lines.
     """
 
     title = "k-means"
     positional = ("k",)
+    _takes = (Observations, Pulses)
 
     k = Integer(
         3,
@@ -72,7 +76,12 @@ class KMeans(Solver):
         help="How many random partitions to start from. More take longer, and get stuck less.",
     )
 
+    def _idle(self, data: Observations) -> set[str]:
+        return {"lam"} if isinstance(data, Pulses) else set()
+
     def _solve(self, data: Observations, job: Job) -> Fit:
+        if isinstance(data, Pulses):
+            return track_emitters(data, self, self.k, self.restarts, job.checkpoint)
         rows, units = standardise(data)
         q = None if self.lam == AUTO else roughness(self.lam, data)
         if len(rows) <= self.k or (self.k == 1 and q is not None):

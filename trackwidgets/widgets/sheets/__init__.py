@@ -1,0 +1,9 @@
+"""What a stroke makes of each kind of data."""
+
+from trackwidgets.widgets.sheets.curves import CurveSheet, PathSheet
+from trackwidgets.widgets.sheets.pulses import PulseSheet
+from trackwidgets.widgets.sheets.sheet import Sheet
+
+__all__ = ["SHEETS", "Sheet"]
+
+SHEETS: tuple[type[Sheet], ...] = (CurveSheet, PathSheet, PulseSheet)

@@ -1,0 +1,37 @@
+"""The base of all sheets."""
+
+from __future__ import annotations
+
+import itertools
+from typing import ClassVar
+
+from trackwidgets.data.observations import Observations
+from trackwidgets.figures.scene import Range
+from trackwidgets.parameters import Settings
+from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, POINT, Stroke, Tool
+
+
+class Sheet(Settings):
+    """A kind of data to draw on. Its parameters are the brush's settings."""
+
+    title: ClassVar[str]
+    advice: ClassVar[str]
+    tools: ClassVar[tuple[Tool, ...]] = (BRUSH, POINT, ERASE, PAN)
+
+    @classmethod
+    def holds(cls, data: Observations) -> bool:
+        raise NotImplementedError
+
+    @classmethod
+    def blank(cls) -> Observations:
+        raise NotImplementedError
+
+    def draw(self, data: Observations, stroke: Stroke, clock: Range) -> Observations:
+        """`data` with the stroke added. `clock` is the stretch of time that the sheet covers."""
+        raise NotImplementedError
+
+
+def new_name(taken: object) -> int:
+    """The least whole number that is not, as text, in this array of identities, if there is one."""
+    names = set(map(str, set(taken.tolist()))) if hasattr(taken, "tolist") else set()
+    return next(name for name in itertools.count() if str(name) not in names)
