@@ -8,6 +8,7 @@ from trackwidgets.scenarios import SCENARIOS, generate
 from trackwidgets.scenarios.wandering import smooth_curve
 
 NAMES = ["crossing", "three", "circles", "tangle", "swarm"]
+NAMES += ["levels", "sinc", "bursts", "missiles", "subcarriers"]
 every_scenario = pytest.mark.parametrize("name", NAMES)
 
 
@@ -16,7 +17,7 @@ def rows_of(data):
 
 
 def test_gallery_order():
-    assert list(SCENARIOS)[: len(NAMES)] == NAMES
+    assert [name for name in SCENARIOS if name in NAMES] == NAMES
 
 
 @every_scenario
@@ -29,8 +30,10 @@ def test_declarations_suit_the_controls(name):
         if parameter.slider:
             low, high = parameter.slider
             assert parameter.low <= low <= parameter.default <= high <= parameter.high
-    assert kind(tracks=4, clutter=0.1).hints == {"k": 4, "clutter": True}
-    assert kind().hints["clutter"] is False
+    assert len(kind.title) <= 11
+    per_track = name in ("bursts", "subcarriers")
+    assert kind(tracks=4, clutter=0.1).hints == {"k": 4, "clutter": True, "per_track": per_track}
+    assert kind().hints["clutter"] is (name == "sinc")
 
 
 @given(
@@ -105,7 +108,7 @@ def test_the_length_scale_stretches_the_same_curve():
 def test_noise_scales_the_same_errors(name):
     none, some, more = (generate(name, noise=noise, clutter=0.2) for noise in (0, 1, 3))
     assert_array_equal(none.y[none.truth >= 0], none.true_y[none.truth >= 0])
-    assert_allclose(more.y - none.y, 3 * (some.y - none.y), atol=1e-12)
+    assert_allclose(more.y - none.y, 3 * (some.y - none.y), atol=1e-12 * abs(none.y).max())
     assert_array_equal(more.y[more.truth < 0], none.y[none.truth < 0])
 
 
@@ -114,7 +117,7 @@ def test_noise_per_column():
     assert_allclose(np.std(data.y - data.true_y, axis=0), [0.1, 2], rtol=0.05)
 
 
-@pytest.mark.parametrize("name", ["crossing", "three", "tangle"])
+@pytest.mark.parametrize("name", ["crossing", "three", "tangle", "levels", "bursts"])
 def test_other_settings_leave_rows_in_place(name):
     def rows(**settings):
         return rows_of(generate(name, **{"n": 300, "tracks": 3} | settings))

@@ -32,8 +32,11 @@ class Scenario(Settings):
 
     @property
     def hints(self) -> dict[str, Any]:
-        """Solver settings that suit this data, such as k. A solver takes those that it has."""
-        return {}
+        """Solver settings that suit this data, such as k. A solver takes those that it has.
+
+        Whatever one scenario switches on is off here, so that choosing another resets it.
+        """
+        return {"clutter": False, "per_track": False}
 
 
 def generate(name: str, **settings: Any) -> Observations:

@@ -80,25 +80,34 @@ def track_count(default: int) -> Integer:
     )
 
 
-class TrackScenario(Scenario):
-    """Smooth tracks, observed with noise. A subclass declares its defaults and gives `position`."""
-
-    duration: ClassVar[float] = 10.0
-    dimensions: ClassVar[int] = 1
-    scanned: ClassVar[bool] = False
-    """Whether all tracks are seen together at even intervals, or each at its own random times."""
-
-    n = row_count(300)
-    noise = noise_level(0.1, slider_end=1)
-    tracks = track_count(2)
-    clutter = Real(
-        0.0,
+def clutter_share(default: float) -> Real:
+    """Declare `clutter`."""
+    return Real(
+        default,
         low=0,
         high=0.95,
         slider=(0, 0.6),
         label="Clutter",
         help="Makes this share of the points false alarms, spread evenly over the scene.",
     )
+
+
+class TrackScenario(Scenario):
+    """Smooth tracks, observed with noise. A subclass declares its defaults and gives `position`."""
+
+    duration: ClassVar[float] = 10.0
+    dimensions: ClassVar[int] = 1
+    columns: ClassVar[tuple[str, ...] | None] = None
+    """Names for the time and each value."""
+    scanned: ClassVar[bool] = False
+    """Whether all tracks are seen together at even intervals, or each at its own random times."""
+    unlike_tracks: ClassVar[bool] = False
+    """Whether the tracks differ so much in smoothness or noise that each needs its own."""
+
+    n = row_count(300)
+    noise = noise_level(0.1, slider_end=1)
+    tracks = track_count(2)
+    clutter = clutter_share(0.0)
     missed = Real(
         0.0,
         low=0,
@@ -120,13 +129,21 @@ class TrackScenario(Scenario):
         """(len(t), dimensions) a track without noise; (len(t),) will do for one dimension."""
         raise NotImplementedError
 
+    def times(self, track: int, count: int) -> Floats:
+        """When a track is seen, unless in scans."""
+        return self.duration * self.random(Stream.TIME, track).random(count)
+
+    def spread(self, track: int) -> Floats:
+        """The standard deviation of a track's errors: one, or one per column."""
+        return np.asarray(self.noise)
+
     def random(self, stream: Stream, track: int = 0) -> np.random.Generator:
         """The same numbers at every call, whatever the settings other than the seed."""
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(stream, track)))
 
     @property
     def hints(self) -> dict[str, Any]:
-        return {"k": self.tracks, "clutter": self.clutter > 0}
+        return {"k": self.tracks, "clutter": self.clutter > 0, "per_track": self.unlike_tracks}
 
     def generate(self) -> Observations:
         false_alarms = min(round(self.clutter * self.n), self.n - 1)
@@ -142,15 +159,17 @@ class TrackScenario(Scenario):
 
         rows = np.delete(np.arange(self.n), self._misses(counts))
         rows = rows[np.lexsort((tiebreak[rows], t[rows]))]
-        return Observations(t[rows], y[rows], truth=truth[rows], true_y=true_y[rows])
+        return Observations(
+            t[rows], y[rows], truth=truth[rows], true_y=true_y[rows], names=self.columns
+        )
 
     def _detect(self, track: int, scans: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """A track's times, values, noise-free values, and keys that shuffle each scan."""
         count = len(scans)
-        t = scans if self.scanned else self.duration * self.random(Stream.TIME, track).random(count)
+        t = scans if self.scanned else self.times(track, count)
         true_y = self._position(track, t)
         errors = self.random(Stream.NOISE, track).standard_normal(true_y.shape)
-        y = true_y + errors * self.noise
+        y = true_y + errors * self.spread(track)
         return t, y, true_y, self.random(Stream.ORDER, track).random(count)
 
     def _scatter(self, count: int, scans: Floats) -> tuple[Floats, Floats, Floats, Floats]:
