@@ -1,4 +1,4 @@
-"""The two examples of the spline k-means paper."""
+"""The examples of the spline k-means paper and the SFM paper."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 from trackwidgets.arrays import Floats
 from trackwidgets.scenarios.tracks import TrackScenario, noise_level, row_count, track_count
 
-# The paper's N(0, 5) gives the variance.
+# The k-means paper's N(0, 5) gives the variance.
 PAPER_NOISE = math.sqrt(5)
 
 
@@ -46,3 +46,20 @@ class Three(TrackScenario):
     def position(self, track: int, t: Floats) -> Floats:
         storey, shape = divmod(track, 3)
         return 80 * storey + (-15 - 2 * t + 0.2 * t**2, 5 + t, np.full_like(t, 40))[shape]
+
+
+class Parabolas(TrackScenario):
+    """The SFM paper's pair, 1/4 - (t - 1/2)² and the same plus 1. Further tracks stack on top."""
+
+    name = "parabolas"
+    title = "Parabolas"
+    summary = "Two parallel arcs, seen in pairs through so much noise that they look like one."
+    duration = 1.0
+    scanned = True
+
+    n = row_count(2000)
+    noise = noise_level(0.5, slider_end=1.5)
+    tracks = track_count(2)
+
+    def position(self, track: int, t: Floats) -> Floats:
+        return track + t * (1 - t)

@@ -1,0 +1,36 @@
+"""Kernel-weighted sums over a moving window."""
+
+import numpy as np
+
+from trackwidgets.arrays import Floats
+from trackwidgets.numerics.compiling import compiled
+
+
+@compiled
+def window_sums(
+    t: Floats, values: Floats, at: Floats, reach: Floats, kernel: Floats, powers: int
+) -> Floats:
+    """(len(at), powers, c) the sums of K(u) uᵖ values over |u| < 1, with u = (t - at) / reach.
+
+    `t` and `at` are sorted. `kernel` holds the coefficients of K in rising powers of u².
+    """
+    sums = np.zeros((len(at), powers, values.shape[1]))
+    first = 0
+    for node in range(len(at)):
+        start = at[node] - reach[node]
+        while first > 0 and t[first - 1] > start:
+            first -= 1
+        while first < len(t) and t[first] <= start:
+            first += 1
+        for i in range(first, len(t)):
+            u = (t[i] - at[node]) / reach[node]
+            if u >= 1.0:
+                break
+            weight = 0.0
+            for term in range(len(kernel) - 1, -1, -1):
+                weight = weight * u * u + kernel[term]
+            for power in range(powers):
+                for column in range(values.shape[1]):
+                    sums[node, power, column] += weight * values[i, column]
+                weight *= u
+    return sums

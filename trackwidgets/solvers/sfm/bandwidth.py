@@ -1,0 +1,75 @@
+"""Choosing the bandwidth by cross-validation."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trackwidgets.arrays import Floats
+from trackwidgets.data.observations import Observations
+from trackwidgets.parameters import Span
+from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, standardise
+from trackwidgets.solvers.job import Checkpoint
+from trackwidgets.solvers.sfm.estimators import Estimator
+from trackwidgets.solvers.sfm.polynomials import Numbers
+from trackwidgets.solvers.sfm.smoothing import NARROWEST
+
+_FOLDS = 4
+_COARSE_STEPS = 8
+# Folds are held out until they have tested this many times, which also caps one fold's tests.
+_ENOUGH_TESTS = 4000
+
+
+def cross_validate(estimator: Estimator, checkpoint: Checkpoint) -> float:
+    """The bandwidth, in scaled time, whose roots come nearest to rows that were held out."""
+    if len(estimator.t) < 4:
+        return 1.0
+    times = Rows(estimator.t, estimator.z)
+    narrowest = np.clip(times.spacing(1) * estimator.least_window / 2, NARROWEST, 0.5)
+    ladder = np.geomspace(1.0, narrowest, _COARSE_STEPS)
+    step = ladder[0] / ladder[1]
+    misses: dict[float, Floats] = {}
+    for fineness in (2, 4, None):
+        for bandwidth in ladder[(ladder <= 1) & (ladder >= narrowest)]:
+            checkpoint(len(misses) / (_COARSE_STEPS + 4))
+            misses[float(bandwidth)] = _held_out_misses(estimator, bandwidth)
+        best = _best(misses)
+        if fineness:
+            ladder = best * step ** (np.array([1, -1]) / fineness)
+    return best
+
+
+def distances_to_roots(z: Numbers, roots: Numbers) -> Floats:
+    """(m, c) how far each value (m, c) is from its root (m, k): by rank in a scan on a line."""
+    if np.isrealobj(z):
+        roots = roots.real
+        if z.shape == roots.shape:
+            return np.abs(np.sort(z) - np.sort(roots))
+    return np.abs(z[:, :, None] - roots[:, None, :]).min(axis=2)
+
+
+def slider_span(data: Observations) -> Span:
+    """From the usual time between rows to the whole duration."""
+    spacing = standardise(data)[0].spacing(1) if len(data.time_order) > 10 else 1.0
+    return data.duration * min(spacing, 0.01), data.duration
+
+
+def _held_out_misses(estimator: Estimator, bandwidth: float) -> Floats:
+    count = len(estimator.t)
+    misses = []
+    for fold in range(min(_FOLDS, 1 + _FOLDS * _ENOUGH_TESTS // count)):
+        # The first and last are never held out: that would test extrapolation.
+        held = np.arange(1 + fold, count - 1, _FOLDS)
+        if len(held):
+            kept = np.ones(count, np.bool_)
+            kept[held] = False
+            held = held[:: 1 + len(held) // (5 * _ENOUGH_TESTS)]
+            roots = estimator.take(kept).estimate(bandwidth).roots(estimator.t[held])
+            misses.append(distances_to_roots(estimator.z[held], roots).ravel())
+    return np.concatenate(misses)
+
+
+def _best(misses: dict[float, Floats]) -> float:
+    """By squared error for usual misses, and its log for wild ones. The widest wins a tie."""
+    usual = max(min(float(np.median(miss)) for miss in misses.values()), LEAST_NOISE)
+    loss = {h: round(np.log1p((miss / (6 * usual)) ** 2).mean(), 9) for h, miss in misses.items()}
+    return min(loss, key=lambda h: (loss[h], -h))

@@ -1,0 +1,163 @@
+"""From rows to the polynomial, changing with time, whose roots are the tracks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Protocol, Self
+
+import numpy as np
+
+from trackwidgets.arrays import Bools, Floats
+from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows
+from trackwidgets.solvers.sfm.polynomials import (
+    Numbers,
+    as_numbers,
+    expand_about,
+    find_roots,
+    from_roots,
+)
+from trackwidgets.solvers.sfm.smoothing import Kernel, Smoother
+
+# Full scans stand for all the data if they hold this share of the rows, and leave no stretch of
+# time without one that holds more than this share.
+_LEAST_IN_FULL_SCANS, _MOST_UNCOVERED = 0.4, 0.2
+_REWEIGHTINGS = 4
+_ROWS_PER_UNKNOWN = 2
+# Rows this many noise levels from every root count for a quarter.
+_OUTLYING = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """At each of the smoother's nodes, the polynomial (k,) in z − origin (1,)."""
+
+    smoother: Smoother
+    origin: Numbers
+    polynomials: Numbers
+
+    def roots(self, t: Floats) -> Numbers:
+        """(len(t), k) complex, in no meaningful order."""
+        spread = self.smoother.spread
+        return spread(self.origin, t) + find_roots(spread(self.polynomials, t))
+
+
+class Estimator(Protocol):
+    """Sorted times (m,), the values (m, c) seen at each, and a way to smooth them."""
+
+    @property
+    def t(self) -> Floats: ...
+
+    @property
+    def z(self) -> Numbers: ...
+
+    @property
+    def least_window(self) -> int:
+        """The fewest of its times that are worth smoothing over."""
+
+    def take(self, chosen: Bools) -> Self: ...
+
+    def estimate(self, bandwidth: float) -> Estimate: ...
+
+
+@dataclass(frozen=True, eq=False)
+class ScanEstimator:
+    """The paper's equation 3: smooth the symmetric functions of each scan of k values."""
+
+    t: Floats
+    z: Numbers
+    kernel: Kernel
+    refined: bool
+
+    @property
+    def least_window(self) -> int:
+        return self.kernel.degree + 1
+
+    def take(self, chosen: Bools) -> Self:
+        return replace(self, t=self.t[chosen], z=self.z[chosen])
+
+    def estimate(self, bandwidth: float) -> Estimate:
+        degree = self.kernel.degree if self.refined else 0
+        smoother = Smoother(self.t, bandwidth, self.kernel, degree)
+        origin = np.zeros((len(smoother.nodes), 1))
+        if self.refined and self.z.shape[1] > 1:
+            # Motion that the tracks share would enter the products raised to the power k.
+            origin = smoother.smooth(self.z.mean(axis=1, keepdims=True))
+        functions = from_roots(self.z - smoother.spread(origin, self.t))
+        return Estimate(smoother, origin, smoother.smooth(functions))
+
+
+@dataclass(frozen=True, eq=False)
+class RowEstimator:
+    """Without scans: whichever track a row is on, it is nearly a root of the polynomial.
+
+    That is one linear equation in the symmetric functions, so a local regression finds them.
+    """
+
+    t: Floats
+    z: Numbers
+    kernel: Kernel
+    k: int
+
+    @property
+    def least_window(self) -> int:
+        return _ROWS_PER_UNKNOWN * self.k * (self._degree + 1)
+
+    @property
+    def _degree(self) -> int:
+        # A product of straight tracks is already curved.
+        return self.kernel.degree + 1
+
+    def take(self, chosen: Bools) -> Self:
+        return replace(self, t=self.t[chosen], z=self.z[chosen])
+
+    def estimate(self, bandwidth: float) -> Estimate:
+        smoother = Smoother(self.t, bandwidth, self.kernel, self._degree, self.least_window)
+        origin = self._trend(smoother.nodes)
+        z = (self.z - smoother.spread(origin, self.t))[:, 0]
+        powers = np.vander(z, self.k + 1)
+        # The first weights keep the outermost rows, whose powers are largest, from ruling.
+        weights = (1 + np.abs(z) ** 2) ** (1.0 - self.k)
+        polynomials = smoother.regress(powers[:, 1:], -powers[:, 0], weights)
+        noise = 0.1
+        for _ in range(_REWEIGHTINGS):
+            weights, noise = _reweigh(smoother.spread(polynomials, self.t), z, noise)
+            polynomials = smoother.regress(powers[:, 1:], -powers[:, 0], weights)
+        return Estimate(smoother, origin, polynomials)
+
+    def _trend(self, t: Floats) -> Numbers:
+        middle = self.t.mean()
+        offsets = self.t - middle
+        slope = offsets @ self.z / max(float(offsets @ offsets), 1e-12)
+        return self.z.mean() + (t - middle)[:, None] * slope
+
+
+def _reweigh(polynomials: Numbers, z: Numbers, noise: float) -> tuple[Floats, float]:
+    """Weights that turn a polynomial's value into the distance to its nearest root; the noise."""
+    terms = np.abs(expand_about(polynomials, z)) ** 2
+    steepness = noise ** (2 * np.arange(len(terms) - 1)) @ terms[1:]
+    squares = terms[0] / steepness
+    noise = max(1.5 * float(np.sqrt(np.median(squares))), LEAST_NOISE)
+    weights = 1 / (steepness * (1 + squares / (_OUTLYING * noise) ** 2) ** 2)
+    return np.maximum(weights / weights.max(), 1e-100), noise
+
+
+def choose_estimator(rows: Rows, k: int, kernel: Kernel, refined: bool) -> tuple[Estimator, str]:
+    """The estimator that suits the rows, and a sentence if they are not all in full scans."""
+    z, sizes = as_numbers(rows.y), np.diff(rows.time_edges)
+    full = np.repeat((sizes == k) | (k == 1), sizes)
+    uncovered = np.diff(np.flatnonzero(np.r_[True, full, True])).max() - 1
+    if full.mean() < _LEAST_IN_FULL_SCANS or uncovered > _MOST_UNCOVERED * len(rows):
+        note = (
+            f"The points do not come in scans of {k}, so the symmetric functions were found by "
+            "local regression on single points."
+        )
+        return RowEstimator(rows.t, z[:, None], kernel, k), note
+    estimator = ScanEstimator(rows.t[full][::k], z[full].reshape(-1, k), kernel, refined)
+    if full.all():
+        return estimator, ""
+    odd = {"too few": np.sum(sizes < k), "too many": np.sum(sizes > k)}
+    counts = " and ".join(f"{count:,} with {fault}" for fault, count in odd.items() if count)
+    return estimator, (
+        f"The tracks rest on the {len(estimator.t):,} full scans; those left out, {counts} "
+        "points, were labelled afterwards."
+    )

@@ -1,0 +1,88 @@
+"""Where tracks meet: there the roots are unreliable, and left to themselves they bounce."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from trackwidgets.arrays import Floats
+from trackwidgets.solvers.job import Checkpoint
+from trackwidgets.solvers.sfm.polynomials import Numbers
+from trackwidgets.solvers.sfm.smoothing import Smoother
+
+# Smoothing holds crossing roots apart, by up to this share of their gap this many windows away.
+_HELD_APART, _WINDOWS_AWAY = 0.45, 1.5
+# A tangent is dropped once it is this many times Δ from its root: the meeting was no crossing.
+_LOST = 1.5
+
+
+def least_gaps(chains: Numbers, smoother: Smoother, blur: Floats) -> Floats:
+    """(m, k, k) the paper's Δ: how far apart two of the roots (m, k) must be to be trusted.
+
+    `blur` (m,) is the gap that noise alone can open or close.
+    """
+    nodes, away = smoother.nodes, _WINDOWS_AWAY * smoother.reach
+    before, after = (gaps(smoother.spread(chains, nodes + shift)) for shift in (-away, away))
+    return np.maximum(_HELD_APART * np.maximum(before, after), blur[:, None, None])
+
+
+def gaps(chains: Numbers) -> Floats:
+    """(m, k, k) the distances between roots (m, k)."""
+    return np.abs(chains[:, :, None] - chains[:, None, :])
+
+
+def clearance(chains: Numbers, least: Floats) -> Floats:
+    """(m, k) each root's smallest gap to another, in units of Δ."""
+    return (gaps(chains) / least + np.diag(np.full(chains.shape[1], np.inf))).min(axis=2)
+
+
+def continue_by_tangents(
+    roots: Numbers,
+    smoother: Smoother,
+    blur: Floats,
+    zero: float | None,
+    checkpoint: Checkpoint,
+) -> Numbers:
+    """(m, k) tracks by the paper's section 3: a root within Δ of another follows its last tangent.
+
+    `zero` is what complex roots become where no tangent reaches; None in the plane.
+    """
+    nodes = smoother.nodes
+    chains = _chain_nearest(roots) if zero is None else roots.real
+    plain = chains if zero is None else np.where(roots.imag == 0, chains, zero)
+    if len(nodes) < 2:
+        return plain
+    least = least_gaps(chains, smoother, blur)
+    clear = clearance(chains, least) > 1
+    slack = _LOST * np.where(gaps(chains) <= least, least, 0).max(axis=2)
+    slopes = _slopes(chains, smoother)
+    tracks, guess = plain.copy(), chains[0]
+    slope, anchored = np.zeros_like(guess), np.zeros(len(guess), np.bool_)
+    for node, step in enumerate(np.diff(nodes, prepend=nodes[0])):
+        if node % 1024 == 0:
+            checkpoint(node / len(nodes))
+        guess = guess + step * slope
+        own = linear_sum_assignment(np.abs(guess[:, None] - chains[node]) ** 2)[1]
+        root, trusted = chains[node, own], clear[node, own]
+        coasting = anchored & ~trusted & (np.abs(guess - root) < slack[node, own])
+        tracks[node] = np.where(coasting, guess, plain[node, own])
+        guess = np.where(coasting, guess, root)
+        slope = np.where(coasting, slope, slopes[node, own] * trusted)
+        anchored = trusted | coasting
+    return tracks
+
+
+def _slopes(chains: Numbers, smoother: Smoother) -> Numbers:
+    """The paper's (s′f₁ − π′) / (f₁ − f₂) is the root's derivative, so difference the roots."""
+    nodes, half = smoother.nodes, smoother.reach / 2
+    early, late = (nodes - half).clip(nodes[0]), (nodes + half).clip(max=nodes[-1])
+    rise = smoother.spread(chains, late) - smoother.spread(chains, early)
+    return rise / (late - early)[:, None]
+
+
+def _chain_nearest(roots: Numbers) -> Numbers:
+    chains = roots.copy()
+    for node in range(1, len(roots)):
+        moves = np.abs(chains[node - 1, :, None] - roots[node]) ** 2
+        chains[node] = roots[node, linear_sum_assignment(moves)[1]]
+    return chains

@@ -1,0 +1,108 @@
+"""An SFM fit: its tracks, and the symmetric functions behind them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.interpolate import PchipInterpolator
+
+from trackwidgets.arrays import Floats
+from trackwidgets.data.times import as_seconds
+from trackwidgets.solvers.curves.rows import Units
+from trackwidgets.solvers.fit import Curve, Fit, Working
+from trackwidgets.solvers.sfm.estimators import Estimate, Estimator
+from trackwidgets.solvers.sfm.polynomials import Numbers, as_numbers, as_points, discriminant
+
+_MOST_RAW, _PANEL_TIMES = 2000, 600
+# A product of k values in the data's units can pass the largest float.
+_LARGEST = 1e300
+
+
+class Path:
+    """One track through its values (m, d) at the nodes, level beyond them. In scaled units."""
+
+    def __init__(self, nodes: Floats, values: Floats) -> None:
+        if len(nodes) == 1:
+            nodes, values = np.append(nodes, nodes + 1), np.repeat(values, 2, axis=0)
+        self._ends = nodes[0], nodes[-1]
+        with np.errstate(over="ignore"):
+            self._curve = PchipInterpolator(nodes, values)
+
+    def __call__(self, t: Floats) -> Floats:
+        return self._curve(t.clip(*self._ends))
+
+
+class RootTracks:
+    """Paths in the data's units."""
+
+    def __init__(self, paths: list[Path], noise: Floats, units: Units) -> None:
+        self._paths, self._units, self._noise = paths, units, units.restore_deviations(noise)
+
+    def curve(self, track: int, t: Floats) -> Curve:
+        scaled = self._paths[track](_scale_times(self._units, t))
+        return Curve(self._units.restore_values(scaled), noise=self._noise)
+
+
+class SFMFit(Fit):
+    """A fit that also gives the smoothed symmetric functions."""
+
+    _workings_view = "sum and product"
+    _estimator: Estimator
+    _estimate: Estimate
+    _units: Units
+
+    def symmetric_functions(self, t: ArrayLike) -> pd.DataFrame:
+        """The smoothed `sum`, `product` and `discriminant` at these times, in the data's units.
+
+        In the plane they are complex, with a point as x + iy. `complex_roots` marks the times at
+        which tracks on a line have no real solution.
+        """
+        seconds = np.atleast_1d(as_seconds(t)[0])
+        if seconds.ndim != 1 or not np.isfinite(seconds).all():
+            raise ValueError("t must be one time or a flat list of times, all of them finite.")
+        roots = self._estimate.roots(_scale_times(self._units, seconds))
+        unreal = (roots.imag != 0).any(axis=1) & np.isrealobj(self._estimator.z)
+        index = pd.Index(self.data.as_times(seconds), name=self.data.names[0])
+        return pd.DataFrame({**self._functions_of(roots), "complex_roots": unreal}, index=index)
+
+    def _workings(self) -> list[Working]:
+        t = np.linspace(*self.data.time_range, _PANEL_TIMES)
+        table = self.symmetric_functions(t)
+        flagged = table.pop("complex_roots").to_numpy()
+        scans, raw = self._estimator, {}
+        shown = slice(None, None, -(-len(scans.t) * self.data.dimensions // _MOST_RAW))
+        if scans.z.shape[1] == self.k:
+            raw = self._functions_of(scans.z[shown])
+        raw_t = self._units.start + self._units.duration * scans.t[shown]
+        workings = []
+        for name in list(table)[: 3 if self.k > 1 else 1]:
+            title, values, dots = name.capitalize(), table[name].to_numpy(), raw.get(name)
+            dots_t = raw_t
+            if np.iscomplexobj(values) and name == "discriminant":
+                title, values = "Discriminant, modulus", np.abs(values)
+                dots = None if dots is None else np.abs(dots)
+            elif np.iscomplexobj(values):
+                title, values = f"{title}, real and imaginary", as_points(values, 2)
+                dots = None if dots is None else as_points(dots, 2).ravel()
+                dots_t = np.repeat(raw_t, 2)
+            source = None if dots is None else (dots_t, dots)
+            workings.append(Working(title, t, values, source, flagged, "complex roots"))
+        return workings
+
+    def _functions_of(self, roots: Numbers) -> dict[str, Any]:
+        units, planar = self._units, self.data.dimensions == 2
+        if len(units.columns) == 2:
+            roots = as_numbers(units.restore_values(as_points(roots, 2)))
+        else:
+            roots = as_numbers(units.centre) + roots * as_numbers(units.spread)
+        with np.errstate(over="ignore", invalid="ignore"):
+            functions = np.array([roots.sum(axis=1), roots.prod(axis=1), discriminant(roots)])
+        parts = np.nan_to_num(as_points(functions, 1 + planar)).clip(-_LARGEST, _LARGEST)
+        return dict(zip(("sum", "product", "discriminant"), as_numbers(parts), strict=True))
+
+
+def _scale_times(units: Units, t: Floats) -> Floats:
+    return units.scale_times(t.clip(units.start, units.start + units.duration))

@@ -1,0 +1,172 @@
+"""The SFM solver."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.data.observations import Observations
+from trackwidgets.numerics.assignment import squared_distances
+from trackwidgets.parameters import AUTO, Choice, Integer, Scale
+from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units, standardise
+from trackwidgets.solvers.curves.scans import Scans
+from trackwidgets.solvers.fit import Fit
+from trackwidgets.solvers.job import Checkpoint, Job, portion
+from trackwidgets.solvers.sfm.bandwidth import cross_validate, distances_to_roots, slider_span
+from trackwidgets.solvers.sfm.estimators import Estimate, Estimator, choose_estimator
+from trackwidgets.solvers.sfm.linking import bridge, link
+from trackwidgets.solvers.sfm.meetings import continue_by_tangents
+from trackwidgets.solvers.sfm.polynomials import Numbers, as_points
+from trackwidgets.solvers.sfm.result import Path, RootTracks, SFMFit
+from trackwidgets.solvers.sfm.smoothing import KERNELS, NARROWEST
+from trackwidgets.solvers.solver import Solver
+
+# In durations. A wider window weighs all rows alike.
+_WIDEST = 10.0
+# The gap, in noise levels, that noise can open between the roots of one scan or of single rows.
+_SCAN_BLUR, _ROW_BLUR = 3.0, 2.5
+_NOISE_ROUNDS, _NOISE_SAMPLE = 4, 5000
+
+
+class SFM(Solver):
+    """Tracks as the roots of smoothed symmetric functions of the measurements.
+
+    The sum s and product π of a pair do not depend on its order, so they can be smoothed without
+    labels. The tracks are then the roots of  z² − s(t) z + π(t).
+    """
+
+    title = "SFM"
+    positional = ("k",)
+
+    k = Integer(
+        2,
+        low=1,
+        high=12,
+        slider=(1, 8),
+        label="Tracks",
+        symbol="k",
+        help="How many roots to find. Too few merge tracks; too many add stray ones.",
+    )
+    bandwidth = Scale(
+        AUTO,
+        slider=slider_span,
+        label="Bandwidth",
+        symbol="h",
+        help="Wider calms the tracks but blurs their meetings; narrower follows the noise.",
+    )
+    kernel = Choice(
+        "epanechnikov",
+        options={name: kernel.caption for name, kernel in KERNELS.items()},
+        label="Kernel",
+        symbol="K",
+        help="Shapes the window. A higher order follows bends better, and needs a wider bandwidth.",
+    )
+
+    def _solve(self, data: Observations, job: Job) -> Fit:
+        if data.dimensions > 2:
+            raise ValueError(
+                f"SFM takes one or two values, not {data.dimensions} "
+                f"({', '.join(data.names[1:])}): it multiplies points, which works only on a line "
+                "or in the plane. Choose two of the columns, or use k-means or OMGP."
+            )
+        rows, units = standardise(data)
+        estimator, treatment = choose_estimator(rows, self.k, KERNELS[self.kernel], self.refine)
+        bandwidth = self._bandwidth(data, estimator, job)
+        estimate = estimator.estimate(min(max(bandwidth / units.duration, NARROWEST), _WIDEST))
+        tracks = self._follow_roots(estimator, estimate, units, portion(job.checkpoint, 0.7, 0.9))
+        nodes = estimate.smoother.nodes
+        paths = [Path(nodes, track) for track in as_points(tracks.T, len(units.columns))]
+        job.checkpoint(0.9)
+        labels, weights, noise = _label(rows, np.array([path(rows.t) for path in paths]))
+        order = _by_first_row(labels, self.k)
+        deviations = units.restore_deviations(noise)
+        fit = SFMFit(
+            data,
+            self,
+            RootTracks([paths[track] for track in order], noise, units),
+            np.argsort(order).take(labels),
+            weights[order],
+            learned={
+                "bandwidth": bandwidth,
+                "noise": float(deviations[0]) if len(deviations) == 1 else deviations,
+            },
+            notes=self._notes(data, units, labels, noise, treatment),
+        )
+        fit._estimator, fit._estimate, fit._units = estimator, estimate, units
+        return fit
+
+    def _bandwidth(self, data: Observations, estimator: Estimator, job: Job) -> float:
+        if self.bandwidth != AUTO:
+            return self.bandwidth
+        last = job.warm_start(self, data)
+        if last is not None:
+            return last.learned["bandwidth"]
+        return data.duration * cross_validate(estimator, portion(job.checkpoint, 0.0, 0.7))
+
+    def _follow_roots(
+        self, estimator: Estimator, estimate: Estimate, units: Units, checkpoint: Checkpoint
+    ) -> Numbers:
+        """(m, k) the tracks at the estimate's nodes."""
+        smoother, dimensions = estimate.smoother, len(units.columns)
+        roots = estimate.roots(smoother.nodes)
+        if self.k == 1:
+            return roots
+        blur = _blur(estimator, estimate)
+        if self.refine:
+            rng = np.random.default_rng(self.seed)
+            chains = link(as_points(roots, dimensions), smoother, rng, checkpoint)
+            return bridge(chains, smoother, blur)
+        zero = float(units.scale_values(np.zeros(len(units.centre)))[0])
+        on_line = dimensions == 1
+        return continue_by_tangents(roots, smoother, blur, zero if on_line else None, checkpoint)
+
+    def _notes(
+        self, data: Observations, units: Units, labels: Ints, noise: Floats, treatment: str
+    ) -> list[str]:
+        n = len(labels)
+        if n < self.k:
+            return [f"Fewer points ({n}) than tracks ({self.k}): add points, or lower k."]
+        if n == 1:
+            return ["One point gives a level track: add points to shape it."]
+        notes = [treatment] if treatment else []
+        if data.time_range[0] == data.time_range[1]:
+            notes.append("All times are equal, so the tracks are level.")
+        spreads = zip(data.names[1:], units.spread, strict=True)
+        if constant := [name for name, spread in spreads if not spread]:
+            notes.append(f"Constant, so of no help in telling tracks apart: {', '.join(constant)}.")
+        elif n > 2 * self.k and (noise <= LEAST_NOISE).all():
+            notes.append("The noise is too small to measure, next to the spread of the values.")
+        if empty := int(np.count_nonzero(np.bincount(labels, minlength=self.k) == 0)):
+            notes.append(f"{empty} of {self.k} tracks took no points: try a lower k.")
+        return notes
+
+
+def _blur(estimator: Estimator, estimate: Estimate) -> Floats:
+    """(m,) the gap between two roots that noise alone can open or close."""
+    sample = slice(None, None, 1 + len(estimator.t) // _NOISE_SAMPLE)
+    misses = distances_to_roots(estimator.z[sample], estimate.roots(estimator.t[sample]))
+    noise = max(1.5 * float(np.median(misses)), LEAST_NOISE)
+    if estimator.z.shape[1] == 1:
+        return np.full(len(estimate.origin), _ROW_BLUR * noise)
+    # The squared gap is what is averaged, so the gap's error falls as the fourth root.
+    return _SCAN_BLUR * noise / estimate.smoother.rows_in_reach() ** 0.25
+
+
+def _label(rows: Rows, means: Floats) -> tuple[Ints, Floats, Floats]:
+    """Labels, probabilities (k, n) and the noise (d,), with the tracks (k, n, d) held fixed."""
+    k = len(means)
+    scans, squares = Scans.find(rows, k), np.square(rows.y - means)
+    weights = (squares.sum(axis=2).argmin(axis=0) == np.arange(k)[:, None]).astype(np.float64)
+    for _ in range(_NOISE_ROUNDS):
+        variance = np.einsum("kn,knd->d", weights, squares) / len(rows)
+        noise = np.maximum(np.sqrt(variance), LEAST_NOISE)
+        scores = squared_distances(rows.y, means, np.tile(-0.5 / noise**2, (k, 1)))
+        weights = scans.probabilities(scores)
+    return scans.choose(scores), weights, noise
+
+
+def _by_first_row(labels: Ints, k: int) -> Ints:
+    """The tracks in the order of their first rows, and then those that have none."""
+    firsts = np.full(k, len(labels))
+    np.minimum.at(firsts, labels, np.arange(len(labels)))
+    return np.argsort(firsts, kind="stable")
