@@ -9,11 +9,12 @@ from trackwidgets.data.reading import read
 from trackwidgets.scenarios import generate
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.kmeans import KMeans
+from trackwidgets.solvers.sfm import SFM
 
 if TYPE_CHECKING:
     from trackwidgets.widgets.explorer import Explorer
 
-__all__ = ["Explorer", "Fit", "KMeans", "Observations", "generate", "read", "score"]
+__all__ = ["SFM", "Explorer", "Fit", "KMeans", "Observations", "generate", "read", "score"]
 
 # Widgets load on first use, so that the solvers work without them.
 _WIDGETS = {"Explorer": "explorer"}

@@ -70,7 +70,7 @@ class Emitters(Scenario):
 
     @property
     def hints(self) -> dict[str, Any]:
-        return {"k": self.tracks}
+        return super().hints | {"k": self.tracks}
 
     def generate(self) -> Pulses:
         """With fewer rows than 1,000 periods give, they are a random sample of those."""
