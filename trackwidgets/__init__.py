@@ -8,8 +8,12 @@ from trackwidgets.data.observations import Observations
 from trackwidgets.data.reading import read
 from trackwidgets.scenarios import generate
 from trackwidgets.solvers.fit import Fit
+
+# Importing a solver registers it, so this is the picker's order.
+# isort: off
 from trackwidgets.solvers.kmeans import KMeans
 from trackwidgets.solvers.sfm import SFM
+# isort: on
 
 if TYPE_CHECKING:
     from trackwidgets.widgets.explorer import Explorer

@@ -47,9 +47,10 @@ class Explorer(ipw.VBox):
         self._sources = SourceCard(live.plot, first, self._edit, live.status.complain)
         self._method = MethodCard(solver, self._set_solver, live.status.complain)
         live.plot.on_action = self._act
-        main = Column([live.plot, live.status, self._sources.generate.gallery], "tw-main")
+        main = Column([live.plot, live.status], "tw-main")
         side = Column([self._method, self._sources], "tw-side")
-        super().__init__([Column([main, side], "tw-body")], _dom_classes=["tw-explorer"])
+        parts = [Column([main, side], "tw-body"), self._sources.generate.gallery]
+        super().__init__(parts, _dom_classes=["tw-explorer"])
         self._followed: tuple[Any, Any] = (None, None)
         with self.hold_trait_notifications():
             self.data, self.solver = first.data, solver

@@ -32,11 +32,13 @@ class LiveFit:
         self._data = self._painted = data
         self._slots: list[int] = []
         self._painting = False
+        self._chosen_view = ""
         self.plot.observe(self._on_view, ["view", "ranges"])
 
     def update(self, solver: Solver, data: Observations, reframe: bool = False) -> None:
         with self.scheduler.lock:
-            reframe |= not data.is_like(self._data)
+            if not data.is_like(self._data):
+                reframe, self._chosen_view = True, ""
             self._data = data
             self.status.complain(None)
             afresh = reframe or not len(data)
@@ -70,10 +72,12 @@ class LiveFit:
 
     def _on_view(self, change: dict[str, object]) -> None:
         with self.scheduler.lock:
+            if self._painting:
+                return
+            if change["name"] == "view":
+                self._chosen_view = self.plot.view
             # A zoom brings in points that were thinned out.
-            if not self._painting and (
-                change["name"] == "view" or wire.is_crowded(self.plot.shown)
-            ):
+            if change["name"] == "view" or wire.is_crowded(self.plot.shown):
                 self._paint()
 
     def _paint(self, reframe: bool = False) -> None:
@@ -83,8 +87,7 @@ class LiveFit:
         self._painted, self._painting = self._data, True
         try:
             with plot.hold_sync():
-                if plot.view not in views or (reframe and views != plot.views):
-                    plot.view = views[0]
+                plot.view = self._chosen_view if self._chosen_view in views else views[0]
                 plot.views = views
                 scene = scene_of(picture, plot.view)
                 plot.show(replace(scene, slots=self._slots, hint=hint), reframe)

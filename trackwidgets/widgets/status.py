@@ -51,7 +51,7 @@ class Status(Row):
         self._write()
 
     def _show_line(self, line: str, offered: ipw.Button | None = None) -> None:
-        self._headline = f'<div class="tw-figures">{line}</div>'
+        self._headline = f'<div class="tw-figures">{line}</div>' if line else ""
         for control in (self._cancel, self._retry):
             set_visible(control, control is offered)
         self._write()
