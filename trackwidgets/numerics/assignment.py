@@ -25,6 +25,26 @@ def squared_distances(y: Floats, means: Floats, precision: Floats) -> Floats:
 
 
 @compiled
+def expected_scores(
+    y: Floats, means: Floats, variances: Floats, precision: Floats, peaks: Floats
+) -> Floats:
+    """(k, n) `peaks` (k,) less half the expected `squared_distances`.
+
+    The tracks' `variances` (k, n, d) are over the noise's.
+    """
+    k, n, d = means.shape
+    scores = np.empty((k, n))
+    for track in range(k):
+        for i in range(n):
+            total = 0.0
+            for c in range(d):
+                miss = y[i, c] - means[track, i, c]
+                total += precision[track, c] * miss * miss + variances[track, i, c]
+            scores[track, i] = peaks[track] - 0.5 * total
+    return scores
+
+
+@compiled
 def share_rows(scores: Floats) -> tuple[Floats, Floats]:
     """Softmax over tracks of log scores (k, n), and each row's log normaliser."""
     k, n = scores.shape

@@ -44,9 +44,12 @@ class TrackModel(Protocol):
     @property
     def clutter(self) -> bool: ...
 
+    @property
+    def clutter_share(self) -> float: ...
+
     def posterior(self, rows: Rows, weights: Floats) -> Posterior: ...
 
-    def learned(self, rows: Rows, weights: Floats) -> Self:
+    def learned(self, rows: Rows, weights: Floats, scans: Scans | None = None) -> Self:
         """The model with its free hyperparameters fitted to these weights."""
 
     def reach(self, rows: Rows) -> float:
@@ -80,7 +83,7 @@ def one_hot(labels: Ints, count: int) -> Floats:
 
 def iterate(rows: Rows, model: Model, scans: Scans, weights: Floats) -> Iterator[Solution[Model]]:
     """Update tracks and probabilities in turn, for ever. The bound never falls."""
-    prior_gain = scans.log_prior_gain if scans else 0.0
+    prior_gain = scans.log_prior_gain(model.clutter_share) if scans else 0.0
     while True:
         posterior = model.posterior(rows, weights)
         divergence = float(np.einsum("kn,kn", weights, posterior.scores)) - posterior.evidence
@@ -109,10 +112,11 @@ def settle(
 
 def learn(rows: Rows, model: Model, scans: Scans, weights: Floats, rounds: int) -> Solution[Model]:
     """Fit hyperparameters and settle, in turn, until that stops paying."""
-    solution = settle(rows, model.learned(rows, weights), scans, weights, rounds=4)
+    solution = settle(rows, model.learned(rows, weights, scans), scans, weights, rounds=4)
     for _ in range(rounds - 1):
         last = solution
-        solution = settle(rows, last.model.learned(rows, last.weights), scans, last.weights, 4)
+        model = last.model.learned(rows, last.weights, scans)
+        solution = settle(rows, model, scans, last.weights, rounds=4)
         if solution.bound < last.bound + 0.5 + 1e-4 * len(rows):
             break
     return solution

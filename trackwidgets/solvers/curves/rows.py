@@ -83,8 +83,12 @@ class Units:
         return (t - self.start) / self.duration
 
     def scale_values(self, y: Floats) -> Floats:
-        spread = self.spread[self.columns]
-        return (y - self.centre).take(self.columns, axis=-1) / np.where(spread > 0, spread, 1)
+        return self.scale_deviations(y - self.centre)
+
+    def scale_deviations(self, deviations: Floats) -> Floats:
+        """`deviations` may also be one number for all columns."""
+        spread = np.where(self.spread > 0, self.spread, 1)
+        return (deviations / spread).take(self.columns, axis=-1)
 
     def restore_values(self, y: Floats) -> Floats:
         return self.restore_deviations(y) + self.centre

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.special import gammaln
+from scipy.optimize import linear_sum_assignment, minimize_scalar
+from scipy.special import expit, gammaln, xlogy
 
 from trackwidgets.arrays import Floats, Ints
 from trackwidgets.numerics.assignment import share_rows, share_scans
@@ -15,6 +16,9 @@ from trackwidgets.solvers.curves.rows import Rows
 
 # Summing over matchings costs 2^k a scan; past this many tracks the best matching stands for all.
 _MOST_TRACKS_SUMMED = 8
+# No mixing weight is quite zero, so that its logarithm is finite.
+_FEWEST_ROWS = 1e-6
+_CLUTTER_LOG_ODDS = (-6.0, 6.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,25 +36,57 @@ class Scans:
         return cls(k, np.empty((0, 2), dtype=np.int64))
 
     @classmethod
-    def find(cls, rows: Rows, k: int, clutter: bool = False) -> Scans:
-        """The scans, if the data looks scanned: most rows share their time, with few others."""
+    def every(cls, rows: Rows, k: int, clutter: bool = False) -> Scans:
+        """Each time that several rows share, unless they are more than the tracks can take."""
         edges = rows.time_edges
         sizes = np.diff(edges)
-        crowded = (sizes > k) & (not clutter)
-        shared = (sizes > 1) & ~crowded
-        if 2 * sizes[shared].sum() < len(rows) or crowded.mean() > 0.1:
-            return cls.none(k)
+        shared = (sizes > 1) & ((sizes <= k) | clutter)
         return cls(k, np.column_stack([edges[:-1], edges[1:]])[shared])
+
+    @classmethod
+    def find(cls, rows: Rows, k: int, clutter: bool = False) -> Scans:
+        """The scans, if the data looks scanned: most rows share their time, with few others."""
+        scans = cls.every(rows, k, clutter)
+        crowded = not clutter and np.mean(np.diff(rows.time_edges) > k) > 0.1
+        return cls.none(k) if crowded or 2 * np.diff(scans.ranges).sum() < len(rows) else scans
 
     def __bool__(self) -> bool:
         return len(self.ranges) > 0
 
-    @property
-    def log_prior_gain(self) -> float:
+    def log_prior_gain(self, clutter_share: float = 0.0) -> float:
         """How much likelier a labelling that obeys the rule is, once the others are ruled out."""
-        sizes = np.minimum(self.ranges[:, 1] - self.ranges[:, 0], self.k)
-        arrangements = gammaln(self.k + 1) - gammaln(self.k - sizes + 1)
-        return float(np.sum(sizes * math.log(self.k) - arrangements))
+        sizes, counts, taken, log_ways = self._arrangements
+        log_chances = xlogy(taken, (1 - clutter_share) / self.k) + xlogy(
+            np.maximum(sizes - taken, 0), clutter_share
+        )
+        return -float(counts @ np.logaddexp.reduce(log_ways + log_chances, axis=1))
+
+    def likeliest_shares(self, weights: Floats) -> Floats:
+        """The mixing weights that suit these weights best. The rule gives tracks equal ones."""
+        counts = np.maximum(weights.sum(axis=1), _FEWEST_ROWS)
+        if not self:
+            return counts / float(counts.sum())
+        if len(counts) == self.k:
+            return np.full(self.k, 1 / self.k)
+
+        def cost(log_odds: float) -> float:
+            share = float(expit(log_odds))
+            chance = counts[-1] * math.log(share) + counts[:-1].sum() * math.log1p(-share)
+            return -float(chance) - self.log_prior_gain(share)
+
+        share = expit(minimize_scalar(cost, bounds=_CLUTTER_LOG_ODDS, options={"xatol": 0.01}).x)
+        return np.append(np.full(self.k, (1 - share) / self.k), share)
+
+    @cached_property
+    def _arrangements(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """The scans' sizes and counts, and the log of the ways for tracks to take so many rows."""
+        distinct, counts = np.unique(self.ranges[:, 1] - self.ranges[:, 0], return_counts=True)
+        sizes, taken = distinct[:, None], np.arange(self.k + 1)
+        orders = gammaln(self.k + 1) - gammaln(self.k - taken + 1)
+        choices = (
+            gammaln(sizes + 1) - gammaln(taken + 1) - gammaln(np.maximum(sizes - taken + 1, 0))
+        )
+        return sizes, counts, taken, orders + choices
 
     def share(self, scores: Floats) -> tuple[Floats, float]:
         """Each row's probabilities, and the log of the sum over all allowed labellings."""

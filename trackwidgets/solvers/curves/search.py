@@ -44,7 +44,7 @@ def search(
     def search_under(rule: Scans, report: Checkpoint) -> Solution[Model]:
         best = scout(rows, guesses, rule, portion(report, 0.0, 0.3))
         best = improve(rows, best, portion(report, 0.3, 0.7))
-        best = _restart(rows, best, restarts, rng, portion(report, 0.7, 0.8))
+        best = challenge(rows, best, restarts, rng, portion(report, 0.7, 0.8))
         return swap_tails(rows, best, portion(report, 0.8, 1.0))
 
     best = search_under(scans, portion(checkpoint, 0.0, 0.8))
@@ -78,7 +78,7 @@ def improve(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Soluti
     return settle(rows, best.model, best.scans, best.weights)
 
 
-def _restart(
+def challenge(
     rows: Rows, best: Solution[Model], count: int, rng: np.random.Generator, checkpoint: Checkpoint
 ) -> Solution[Model]:
     """Let random partitions challenge the best; most are seen to be hopeless in a few rounds."""

@@ -15,6 +15,7 @@ from trackwidgets.numerics.assignment import squared_distances
 from trackwidgets.numerics.spline import filter_spline, merge_backward
 from trackwidgets.solvers.curves.mixture import Dynamics, Posterior
 from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows
+from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.curves.splines import flat_prior
 
 _NO_HISTORY = np.empty((0, 0))
@@ -45,11 +46,12 @@ class SplineModel:
     noise: Floats
     q_is_given: bool = False
     clutter: bool = False
+    clutter_share: float = 0.0
 
     @classmethod
     def guesses(cls, rows: Rows, k: int, q: float | None = None) -> list[Self]:
         """Starting points from nimble to stiff, or the one with the given roughness."""
-        noise = _neighbour_distance(rows, k)
+        noise = neighbour_distance(rows, k)
         spacing = rows.spacing(k)
         if q is not None:
             # Rougher curves than this all interpolate, and would only cost the beam its digits.
@@ -66,7 +68,7 @@ class SplineModel:
         evidence = peak * len(rows) - (float(squares @ precision) + d * log_det) / 2
         return Posterior(means, peak - (distances + d * variances) / 2, evidence)
 
-    def learned(self, rows: Rows, weights: Floats) -> Self:
+    def learned(self, rows: Rows, weights: Floats, scans: Scans | None = None) -> Self:
         """Restricted maximum likelihood, with the noise profiled out."""
         freedom = max(len(rows) - float(np.minimum(weights.sum(axis=1), 2).sum()), 1.0)
         roughest = 30 / rows.spacing(self.k) ** 3
@@ -115,7 +117,7 @@ def _minimise_on_log_scale(cost: Callable[[float], float], low: float, high: flo
     return math.exp(found.x)
 
 
-def _neighbour_distance(rows: Rows, k: int) -> Floats:
+def neighbour_distance(rows: Rows, k: int) -> Floats:
     """A first guess at the noise: how far a row is from the nearest of the next k."""
     nearest = np.full(len(rows), np.inf)
     for lag in range(1, min(k + 1, len(rows))):

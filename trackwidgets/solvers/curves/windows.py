@@ -27,14 +27,15 @@ def search_any_size(
     checkpoint: Checkpoint,
     restarts: int,
     rng: np.random.Generator,
+    searcher: Callable[..., Solution[Model]] = search,
 ) -> Solution[Model]:
-    """Like `search`; `guess` gives the first guesses for any part of the rows."""
+    """Like `search`, or a `searcher` like it; `guess` gives first guesses for any of the rows."""
     guesses = guess(rows[:_WINDOW_ROWS])
     k, clutter = guesses[0].k, guesses[0].clutter
     size = max(_WINDOW_ROWS, _WINDOW_ROWS_PER_TRACK * k)
 
     def solve(part: Rows, report: Checkpoint) -> Solution[Model]:
-        return search(part, guess(part), report, restarts, rng)
+        return searcher(part, guess(part), report, restarts, rng)
 
     if len(rows) <= 1.5 * size or (k == 1 and not clutter):
         return solve(rows, checkpoint)

@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from trackwidgets.arrays import Ints
 from trackwidgets.data.observations import Observations
 from trackwidgets.data.pulses import Pulses
 from trackwidgets.parameters import AUTO, Integer, Scale
+from trackwidgets.solvers.curves.carrying import has_same_rows
 from trackwidgets.solvers.curves.mixture import Solution
-from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units, standardise
+from trackwidgets.solvers.curves.report import by_first_row, notes_on
+from trackwidgets.solvers.curves.rows import Rows, Units, standardise
 from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.curves.spline_model import SplineModel
 from trackwidgets.solvers.curves.splines import Splines, SplineTracks
@@ -128,7 +129,7 @@ class KMeans(Solver):
         checkpoint: Checkpoint,
     ) -> Fit:
         origin = last._origin or last
-        if origin.k != self.k or not warm.has_same_rows(origin, data):
+        if origin.k != self.k or not has_same_rows(origin, data):
             origin = last
         scans = Scans.find(rows, self.k) if self.refine and last._by_scans else Scans.none(self.k)
         start = q or roughness(origin.learned["lam"], data)
@@ -136,14 +137,14 @@ class KMeans(Solver):
         rng = np.random.default_rng(self.seed)
         step = warm.refit(problem, data, origin, q is not None, rng, checkpoint)
         fit = self._report(data, problem, step)
-        if origin.k == self.k and warm.has_same_rows(origin, data):
+        if origin.k == self.k and has_same_rows(origin, data):
             fit._origin = origin
         return fit
 
     def _report(self, data: Observations, problem: SplineProblem, step: Step[Splines]) -> KMeansFit:
         splines, units = step.centres, problem.units
         noise = problem.noise_about(splines)
-        order = _by_first_row(step.labels, self.k)
+        order = by_first_row(step.labels, self.k)
         weights = problem.scans.probabilities(step.scores)
         # A rough fit's splines may rest on fewer rows than the data has.
         q = splines.q * splines.size / len(problem.rows)
@@ -159,32 +160,7 @@ class KMeans(Solver):
                 "noise": float(deviations[0]) if len(deviations) == 1 else deviations,
             },
             objective=("energy", step.energy),
-            notes=self._notes(data, problem, step),
+            notes=notes_on(data, problem.rows, units, step.labels, self.k, noise),
         )
         fit._by_scans = bool(problem.scans)
         return fit
-
-    def _notes(self, data: Observations, problem: SplineProblem, step: Step[Splines]) -> list[str]:
-        n = len(problem.rows)
-        if n < self.k:
-            return [f"Fewer points ({n}) than tracks ({self.k}): add points, or lower k."]
-        if n == 1:
-            return ["One point gives a level track: add points to shape it."]
-        notes = []
-        if problem.rows.t[0] == problem.rows.t[-1]:
-            notes.append("All times are equal, so the tracks are plain cluster means.")
-        spreads = zip(data.names[1:], problem.units.spread, strict=True)
-        if constant := [name for name, spread in spreads if not spread]:
-            notes.append(f"Constant, so of no help in telling tracks apart: {', '.join(constant)}.")
-        elif n > 2 * self.k and (problem.noise_about(step.centres) <= LEAST_NOISE).all():
-            notes.append("The noise is too small to measure, next to the spread of the values.")
-        if empty := int(np.count_nonzero(np.bincount(step.labels, minlength=self.k) == 0)):
-            notes.append(f"{empty} of {self.k} tracks took no points: try a lower k.")
-        return notes
-
-
-def _by_first_row(labels: Ints, k: int) -> Ints:
-    """The tracks in the order of their first rows, and then those that have none."""
-    member = labels == np.arange(k)[:, None]
-    firsts = np.where(member.any(axis=1), member.argmax(axis=1), len(labels))
-    return np.argsort(firsts, kind="stable")

@@ -1,0 +1,189 @@
+"""Gaussian processes that are sums of basis functions with independent weights.
+
+Row i touches only the w functions from `first[i]` on, whose values are `features[i]`. The normal
+equations are then banded, and stored as (size, w): entry [j, b] is that of functions j and j + b.
+Variances are over the noise's: a column's prior variance is its ratio, and a row's is 1 / weight.
+"""
+
+import math
+
+import numpy as np
+
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.numerics.compiling import compiled, inlined
+
+# Bumps this many length scales apart, and this many to a row, give the squared-exponential
+# covariance to within 1e-7.
+_SPACING, _BUMPS = 0.5, 16
+_HEIGHT = math.sqrt(_SPACING * math.sqrt(2 / math.pi))
+_NARROWING = math.exp(-2 * _SPACING**2)
+# Rows this faint change the evidence by less than a search for hyperparameters can resolve.
+_FAINT = 1e-7
+
+
+@compiled
+def bump_features(t: Floats, lengthscale: float) -> tuple[Ints, Floats]:
+    """Gaussian bumps at sorted times. Only those near a row exist, at any length scale."""
+    first, features = np.zeros(len(t), np.int64), np.empty((len(t), _BUMPS))
+    last = 0.0
+    for i in range(len(t)):
+        place = t[i] / (lengthscale * _SPACING)
+        cell = np.floor(place)
+        if i:
+            first[i] = first[i - 1] + int(min(cell - last, _BUMPS))
+        last = cell
+        distance = place - cell + (_BUMPS // 2 - 1)
+        value = _HEIGHT * math.exp(-((distance * _SPACING) ** 2))
+        factor = math.exp((2 * distance - 1) * _SPACING**2)
+        for b in range(_BUMPS):
+            features[i, b] = value
+            value *= factor
+            factor *= _NARROWING
+    return first, features
+
+
+@inlined
+def _at(index: int) -> int:
+    """An unsigned index needs no check for wrapping round, which lets loops vectorise."""
+    return np.uint64(index)  # type: ignore[return-value]
+
+
+@compiled
+def _project(
+    first: Ints, features: Floats, y: Floats, weights: Floats, faint: float
+) -> tuple[Floats, Floats, Floats]:
+    """The bands of ΦᵀWΦ, then ΦᵀWy (d, size), and yᵀWy (d,)."""
+    (n, d), w = y.shape, features.shape[1]
+    size = first[-1] + w
+    gram, moments, totals = np.zeros((size, w)), np.zeros((d, size)), np.zeros(d)
+    # Rows that touch the same functions are summed as one block of contiguous numbers.
+    block, weighted = np.empty((w + d, 128)), np.empty(128)
+    held, count = np.empty(128), 0
+    for i in range(n):
+        if weights[i] > faint:
+            for b in range(w):
+                block[b, count] = features[i, b]
+            for c in range(d):
+                block[w + c, count] = y[i, c]
+                totals[c] += weights[i] * y[i, c] * y[i, c]
+            held[count] = weights[i]
+            count += 1
+        if count and (count == len(held) or i == n - 1 or first[i + 1] != first[i]):
+            for a in range(w):
+                for row in range(count):
+                    weighted[row] = held[row] * block[a, row]
+                for b in range(a, w + d):
+                    total = 0.0
+                    for row in range(count):
+                        total += weighted[row] * block[b, row]
+                    if b < w:
+                        gram[first[i] + a, b - a] += total
+                    else:
+                        moments[b - w, first[i] + a] += total
+            count = 0
+    return gram, moments, totals
+
+
+@compiled
+def _eliminate(bands: Floats, moments: Floats, ratio: float) -> tuple[float, float]:
+    """Factor `bands` + I / ratio as L D Lᵀ, and solve L D z = `moments`, both in place.
+
+    D takes the place of L's unit diagonal. Returns the squares explained, and log det(I + W K).
+    """
+    size, w = bands.shape
+    explained, log_det = 0.0, 0.0
+    for j in range(size):
+        # No true pivot is below the ridge, so only rounding is cut off here.
+        pivot = max(bands[j, 0], 0.0) + 1.0 / ratio
+        bands[j, 0], inverse = pivot, 1.0 / pivot
+        for a in range(1, min(w, size - j)):
+            factor = bands[j, a] * inverse
+            for b in range(w - a):
+                bands[_at(j + a), b] -= factor * bands[j, _at(a + b)]
+            moments[j + a] -= factor * moments[j]
+            bands[j, a] = factor
+        explained += moments[j] * moments[j] * inverse
+        moments[j] *= inverse
+        log_det += math.log(pivot * ratio)
+    return explained, log_det
+
+
+@compiled
+def _substitute(bands: Floats, solution: Floats) -> Floats:
+    """Finish `_eliminate`'s solution in place, and return the inverse within its bands."""
+    size, w = bands.shape
+    inverse = np.zeros((size, w))
+    for j in range(size - 1, -1, -1):
+        reach = min(w, size - j)
+        for a in range(1, reach):
+            solution[j] -= bands[j, a] * solution[j + a]
+            across = 0.0
+            for b in range(1, reach - a):
+                entry = inverse[_at(j + a), _at(b)]
+                across += bands[j, _at(a + b)] * entry
+                inverse[j, _at(a + b)] -= bands[j, a] * entry
+            inverse[j, a] -= across + bands[j, a] * inverse[j + a, 0]
+        inverse[j, 0] = 1.0 / bands[j, 0]
+        for a in range(1, reach):
+            inverse[j, 0] -= bands[j, a] * inverse[j, a]
+    return inverse
+
+
+@compiled
+def basis_evidence(
+    first: Ints, features: Floats, y: Floats, weights: Floats, ratios: Floats
+) -> tuple[Floats, Floats]:
+    """Penalised squares and log dets (r, d), summed over tracks, for each of `ratios` (r, d)."""
+    squares, log_dets = np.zeros(ratios.shape), np.zeros(ratios.shape)
+    for track in range(len(weights)):
+        gram, moments, totals = _project(first, features, y, weights[track], _FAINT)
+        for r in range(len(ratios)):
+            for c in range(y.shape[1]):
+                explained, log_det = _eliminate(gram.copy(), moments[c].copy(), ratios[r, c])
+                squares[r, c] += max(totals[c] - explained, 0.0)
+                log_dets[r, c] += log_det
+    return squares, log_dets
+
+
+@compiled
+def basis_smooth(
+    first: Ints, features: Floats, y: Floats, weights: Floats, ratios: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Means and variances (k, n, d), and each track's penalised squares and log dets (k, d)."""
+    k, (n, d), w = len(weights), y.shape, features.shape[1]
+    means, variances = np.empty((k, n, d)), np.empty((k, n, d))
+    squares, log_dets = np.empty((k, d)), np.empty((k, d))
+    by_function, edges = features.T.copy(), np.empty(n + 1, np.int64)
+    runs = 0
+    for i in range(n):
+        if i == 0 or first[i] != first[i - 1] or i - edges[runs - 1] == 128:
+            edges[runs] = i
+            runs += 1
+    edges[runs] = n
+    mean, variance, partial = np.empty(128), np.empty(128), np.empty(128)
+    for track in range(k):
+        gram, moments, totals = _project(first, features, y, weights[track], 0.0)
+        for c in range(d):
+            bands, solution = gram.copy(), moments[c]
+            explained, log_dets[track, c] = _eliminate(bands, solution, ratios[c])
+            squares[track, c] = max(totals[c] - explained, 0.0)
+            inverse = _substitute(bands, solution)
+            for run in range(runs):
+                start, count = edges[run], edges[run + 1] - edges[run]
+                mean[:count], variance[:count] = 0.0, 0.0
+                for a in range(w):
+                    j = first[start] + a
+                    height, entry = solution[j], 0.5 * inverse[j, 0]
+                    for row in range(count):
+                        partial[row] = entry * by_function[a, _at(start + row)]
+                    for b in range(1, w - a):
+                        entry = inverse[j, b]
+                        for row in range(count):
+                            partial[row] += entry * by_function[_at(a + b), _at(start + row)]
+                    for row in range(count):
+                        mean[row] += height * by_function[a, _at(start + row)]
+                        variance[row] += partial[row] * by_function[a, _at(start + row)]
+                for row in range(count):
+                    means[track, start + row, c] = mean[row]
+                    variances[track, start + row, c] = max(2.0 * variance[row], 0.0)
+    return means, variances, squares, log_dets

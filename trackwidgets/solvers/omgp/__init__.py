@@ -1,0 +1,5 @@
+"""The overlapping mixture of Gaussian processes."""
+
+from trackwidgets.solvers.omgp.solver import OMGP
+
+__all__ = ["OMGP"]

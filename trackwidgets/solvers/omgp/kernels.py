@@ -1,0 +1,155 @@
+"""The covariance functions, each with a way to smooth under it in linear time.
+
+All have variance 1. Times are those of `Rows`, which run from 0 to 1.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from scipy.special import ive
+
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.numerics.basis import basis_evidence, basis_smooth, bump_features
+from trackwidgets.numerics.matern import matern_evidence, matern_smooth, matern_steps, state_tables
+from trackwidgets.solvers.curves.rows import Rows
+
+# A periodic track's cost grows with the square of this many length scales to a period.
+MOST_LENGTHS_PER_PERIOD = 64
+_VARIANCE_LEFT_OUT = 1e-10
+
+
+class Smoothed(NamedTuple):
+    """Tracks given their rows' weights. Variances and squares are over the noise's variance."""
+
+    means: Floats
+    """(k, n, d)"""
+    variances: Floats
+    """(k, n, d)"""
+    squares: Floats
+    """(k, d) yᵀ(K + W⁻¹)⁻¹y"""
+    log_dets: Floats
+    """(k, d) log det(I + W K)"""
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A covariance function. Its `ratios` are each column's prior variance over its noise's."""
+
+    lengthscale: float
+    period: float = math.inf
+
+    name: ClassVar[str]
+    shear: ClassVar[float]
+    """About the power of the length scale by which the ratio must grow to keep the roughness."""
+
+    @classmethod
+    def length_for(cls, frequency: float, power: float) -> float:
+        """The length scale at which the spectral density at `frequency` is 1 / `power`."""
+        return math.sqrt(2 * math.log(max(10 * power / frequency, 2.0))) / frequency
+
+    @property
+    def working_length(self) -> float:
+        """The length scale in effect, which a kernel may have had to raise."""
+        return self.lengthscale
+
+    def smooth(self, rows: Rows, weights: Floats, ratios: Floats) -> Smoothed:
+        return Smoothed(*basis_smooth(*self.features(rows.t), rows.y, weights, ratios))
+
+    def evidence(self, rows: Rows, weights: Floats, ratios: Floats) -> tuple[Floats, Floats]:
+        """Squares and log dets (r, d), summed over tracks, for several `ratios` (r, d)."""
+        return basis_evidence(*self.features(rows.t), rows.y, weights, ratios)
+
+    def features(self, t: Floats) -> tuple[Ints, Floats]:
+        """The first basis function that each time touches, and the values from there on."""
+        raise NotImplementedError
+
+
+class SquaredExponential(Kernel):
+    """exp(-τ² / 2ℓ²)"""
+
+    name = "rbf"
+    shear = 3.0
+
+    def features(self, t: Floats) -> tuple[Ints, Floats]:
+        return bump_features(t, self.lengthscale)
+
+
+class Periodic(Kernel):
+    """exp(-2 sin²(πτ / p) (p / 2πℓ)²), which near τ = 0 is the squared exponential."""
+
+    name = "periodic"
+    shear = 2.0
+
+    @property
+    def working_length(self) -> float:
+        return max(self.lengthscale, self.period / MOST_LENGTHS_PER_PERIOD)
+
+    def features(self, t: Floats) -> tuple[Ints, Floats]:
+        sharpness = self.period / (math.tau * self.working_length)
+        powers = 2 * ive(np.arange(int(7 * sharpness) + 8), sharpness**2)
+        powers[0] /= 2
+        count = max(int(np.count_nonzero(powers > _VARIANCE_LEFT_OUT)), 2)
+        turn = np.exp(1j * math.tau * (t % self.period / self.period))
+        waves = np.vander(turn, count, increasing=True) * np.sqrt(powers[:count])
+        return np.zeros(len(t), np.int64), np.hstack([waves.real, waves.imag[:, 1:]])
+
+
+class Linear(Kernel):
+    """1 + s s' / ℓ², where s is the time from the middle of the data."""
+
+    name = "linear"
+    shear = 1.0
+
+    @classmethod
+    def length_for(cls, frequency: float, power: float) -> float:
+        return 0.5
+
+    def features(self, t: Floats) -> tuple[Ints, Floats]:
+        slopes = (t - 0.5) / self.lengthscale
+        return np.zeros(len(t), np.int64), np.column_stack([np.ones(len(t)), slopes])
+
+
+class Matern(Kernel):
+    """The Matérn covariance of smoothness ν = `states` - 1/2, in √(2ν) τ / ℓ."""
+
+    states: ClassVar[int]
+
+    @classmethod
+    def length_for(cls, frequency: float, power: float) -> float:
+        peak = (2, 4, 16 / 3)[cls.states - 1]
+        rate = frequency * min(frequency / (peak * power), 1.0) ** (1 / cls.shear)
+        return float(math.sqrt(cls.shear) / rate)
+
+    def steps(self, t: Floats) -> tuple[Floats, Floats]:
+        return matern_steps(t, *self._process)
+
+    def smooth(self, rows: Rows, weights: Floats, ratios: Floats) -> Smoothed:
+        return Smoothed(*matern_smooth(*self.steps(rows.t), rows.y, weights, ratios))
+
+    def evidence(self, rows: Rows, weights: Floats, ratios: Floats) -> tuple[Floats, Floats]:
+        return matern_evidence(rows.t, rows.y, weights, *self._process, ratios)
+
+    @property
+    def _process(self) -> tuple[float, Floats]:
+        return math.sqrt(self.shear) / self.lengthscale, state_tables(self.states)
+
+
+class Matern12(Matern):
+    name, states, shear = "matern12", 1, 1.0
+
+
+class Matern32(Matern):
+    name, states, shear = "matern32", 2, 3.0
+
+
+class Matern52(Matern):
+    name, states, shear = "matern52", 3, 5.0
+
+
+KERNELS: dict[str, type[Kernel]] = {
+    kind.name: kind for kind in (SquaredExponential, Matern12, Matern32, Matern52, Periodic, Linear)
+}

@@ -1,0 +1,169 @@
+"""From a solution in scaled units to a fit in the data's."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import entr
+
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.data.identities import CLUTTER
+from trackwidgets.data.observations import Observations
+from trackwidgets.solvers.curves.mixture import Solution
+from trackwidgets.solvers.curves.report import by_first_row, notes_on
+from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units
+from trackwidgets.solvers.curves.scans import Scans
+from trackwidgets.solvers.fit import Curve, Fit
+from trackwidgets.solvers.omgp.choosing import choose_priors
+from trackwidgets.solvers.omgp.kernels import MOST_LENGTHS_PER_PERIOD, Periodic
+from trackwidgets.solvers.omgp.model import Mixture
+from trackwidgets.solvers.omgp.prior import MOST_RATIO, Given
+from trackwidgets.solvers.omgp.search import first_prior
+
+if TYPE_CHECKING:
+    from trackwidgets.solvers.solver import Solver
+
+# Rows this faint do not move a track by a visible digit.
+_FAINT = 1e-12
+# In durations. Farther times would overflow a line's variance.
+_FARTHEST = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A model, with labels (k for clutter), their weights, and the bound that those give."""
+
+    model: Mixture
+    labels: Ints
+    weights: Floats
+    probabilities: Floats
+    bound: float
+    by_scans: bool
+
+    @classmethod
+    def of(cls, rows: Rows, found: Solution[Mixture]) -> Outcome:
+        scans, scores, weights = found.scans, found.posterior.scores, found.weights
+        model = found.model.with_priors(found.model.priors, rows, weights, scans)
+        # Under the rule of scans rows are not independent, so their entropies do not add.
+        entropy = scans.share(scores)[1] - float(np.einsum("kn,kn", weights, scores))
+        gain = scans.log_prior_gain(model.clutter_share) if scans else 0.0
+        bound = model.posterior(rows, weights).evidence + entropy + gain
+        return cls(model, found.labels, weights, scans.probabilities(scores), bound, bool(scans))
+
+    @classmethod
+    def of_labels(
+        cls, rows: Rows, labels: Ints, weights: Floats, like: Mixture, given: Given
+    ) -> Outcome:
+        """The tracks of weights that are not to change, under a model of the same form."""
+        scans = Scans.none(like.k)
+        model = replace(like, priors=(first_prior(rows, like.k),) * len(like.priors), given=Given())
+        model = choose_priors(rows, model.learned(rows, weights), weights, scans, given)
+        bound = model.posterior(rows, weights).evidence + float(entr(weights).sum())
+        return cls(model, labels, weights, weights, bound, by_scans=False)
+
+    def reordered(self, order: Ints) -> Outcome:
+        """Track i of the result is track `order[i]` of this one."""
+        groups = np.append(order, np.arange(len(order), len(self.weights)))
+        return replace(
+            self,
+            model=self.model.reordered(order),
+            labels=np.argsort(groups).take(self.labels),
+            weights=self.weights[groups],
+            probabilities=self.probabilities[groups],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class GaussianTracks:
+    """The predictive distributions of section 3.3."""
+
+    rows: Rows
+    units: Units
+    model: Mixture
+    weights: Floats
+
+    def curve(self, track: int, t: Floats) -> Curve:
+        """New times join the track's rows with no weight, and are smoothed with them."""
+        prior, units = self.model.prior(track), self.units
+        own = np.flatnonzero(self.weights[track] > _FAINT)
+        with np.errstate(over="ignore"):
+            new = np.clip(units.scale_times(t), -_FARTHEST, _FARTHEST)
+        # A spare time keeps the smoother from meeting no rows at all.
+        times = np.concatenate([new, [0.0], self.rows.t[own]])
+        order = np.argsort(times, kind="stable")
+        y, weights = np.zeros((len(times), self.rows.y.shape[1])), np.zeros(len(times))
+        y[len(t) + 1 :], weights[len(t) + 1 :] = self.rows.y[own], self.weights[track, own]
+        smoothed = prior.kernel.smooth(Rows(times, y)[order], weights[None, order], prior.ratios)
+        places = np.empty_like(order)
+        places[order] = np.arange(len(order))
+        asked = places[: len(t)]
+        std = np.sqrt(smoothed.variances[0, asked]) * prior.noise
+        restore = units.restore_deviations
+        return Curve(
+            units.restore_values(smoothed.means[0, asked]), restore(std), restore(prior.noise)
+        )
+
+
+class OMGPFit(Fit):
+    """A fit that knows how to be continued."""
+
+    _origin: OMGPFit | None = None
+    """Where a drag began. Every refit starts there, so that dragging back undoes any damage."""
+
+    def __init__(
+        self, data: Observations, solver: Solver, rows: Rows, units: Units, outcome: Outcome
+    ) -> None:
+        k = outcome.model.k
+        self._outcome = outcome = outcome.reordered(by_first_row(outcome.labels, k))
+        model, spread = outcome.model, units.spread[units.spread > 0]
+        super().__init__(
+            data,
+            solver,
+            GaussianTracks(rows, units, model, outcome.weights),
+            np.where(outcome.labels == k, CLUTTER, outcome.labels),
+            outcome.probabilities[:k],
+            learned=_learned(outcome, units),
+            objective=("bound", outcome.bound - len(rows) * float(np.log(spread).sum())),
+            notes=notes_on(data, rows, units, outcome.labels, k, model.noise) + _limits_met(model),
+        )
+        self._noise = units.restore_deviations(model.noise.max(axis=0))
+
+
+def _learned(outcome: Outcome, units: Units) -> dict[str, Any]:
+    model, shares = outcome.model, outcome.weights.mean(axis=1)
+    kernels = [prior.kernel for prior in model.priors]
+
+    def per_prior(values: Any) -> Any:
+        array = np.array(values)
+        array = array[:, 0] if array.shape[1:] == (1,) else array
+        return array if not model.is_shared else array.item() if array.ndim == 1 else array[0]
+
+    learned = {
+        "kernel": per_prior([kernel.name for kernel in kernels]),
+        "lengthscale": per_prior([kernel.working_length * units.duration for kernel in kernels]),
+        "amplitude": per_prior([units.restore_deviations(item.amplitude) for item in model.priors]),
+        "noise": per_prior([units.restore_deviations(item.noise) for item in model.priors]),
+        "mixing": shares[: model.k],
+    }
+    if periods := [item.period * units.duration for item in kernels if isinstance(item, Periodic)]:
+        learned["period"] = per_prior(periods)
+    if model.clutter:
+        learned["clutter_share"] = float(shares[-1])
+    return learned
+
+
+def _limits_met(model: Mixture) -> list[str]:
+    """Notes on given numbers that could not be honoured."""
+    given, notes = model.given, []
+    lengths = [prior.kernel.working_length for prior in model.priors]
+    if given.lengthscale and max(lengths) > 1.001 * given.lengthscale:
+        notes.append(f"The length scale was raised to 1/{MOST_LENGTHS_PER_PERIOD} of the period.")
+    if given.noise is not None and (given.noise <= LEAST_NOISE).any():
+        notes.append(f"The noise was raised to {LEAST_NOISE:g} of the values' spread.")
+    amplitudes = np.min([prior.amplitude for prior in model.priors], axis=0)
+    if given.amplitude is not None and (amplitudes < 0.999 * given.amplitude).any():
+        notes.append(f"The amplitude was lowered to {math.sqrt(MOST_RATIO):,.0f} times the noise.")
+    return notes

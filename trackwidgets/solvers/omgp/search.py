@@ -1,0 +1,151 @@
+"""Two ways to a high bound: the paper's random starts, and the refined search."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from trackwidgets.arrays import Floats
+from trackwidgets.solvers.curves.mixture import Solution, learn, one_hot, settle
+from trackwidgets.solvers.curves.rows import Rows
+from trackwidgets.solvers.curves.scans import Scans
+from trackwidgets.solvers.curves.search import best_of, challenge, improve, scout, swap_tails
+from trackwidgets.solvers.curves.spline_model import neighbour_distance
+from trackwidgets.solvers.job import Checkpoint, portion
+from trackwidgets.solvers.omgp.choosing import choose_kernels
+from trackwidgets.solvers.omgp.clutter import Clutter
+from trackwidgets.solvers.omgp.kernels import Matern12, Matern32, Matern52, SquaredExponential
+from trackwidgets.solvers.omgp.model import Mixture
+from trackwidgets.solvers.omgp.prior import Given, Prior
+
+_USUAL_KERNELS = (SquaredExponential, Matern52, Matern32, Matern12)
+_MOST_M_STEPS, _MOST_E_STEPS = 40, 30
+# A lead in log score that leaves the other tracks nothing.
+_CERTAIN = 100.0
+
+
+def first_prior(rows: Rows, k: int, reach: float = 1.0) -> Prior:
+    """A start from which the M-step finds its way, whatever the tracks' roughness."""
+    return Prior.guess(Matern32, rows, k, neighbour_distance(rows, k), reach, math.inf)
+
+
+def guesses(rows: Rows, k: int, clutter: bool) -> list[Mixture]:
+    """Scouts from nimble to stiff. They are free of what is given, which may suit no search."""
+    background = Clutter.guess(rows, may_be_even=True) if clutter else None
+    reaches = [1, *(reach for reach in (4, 16) if 4 * reach * rows.spacing(k) < rows.span)]
+    return [Mixture.even(k, first_prior(rows, k, reach), Given(), background) for reach in reaches]
+
+
+def search(
+    rows: Rows,
+    scouts: Sequence[Mixture],
+    checkpoint: Checkpoint,
+    restarts: int,
+    rng: np.random.Generator,
+    *,
+    given: Given,
+    per_track: bool,
+) -> Solution[Mixture]:
+    """The best solution that beam searches, random starts and swaps find, under the best kernel."""
+    k, clutter = scouts[0].k, scouts[0].clutter
+    scans = Scans.find(rows, k, clutter)
+    if k == 1 and not clutter:
+        alone = [learn(rows, model, scans, np.ones((1, len(rows))), rounds=1) for model in scouts]
+        return choose_kernels(rows, best_of(alone), given)
+
+    def search_under(rule: Scans, report: Checkpoint) -> Solution[Mixture]:
+        best = scout(rows, scouts, rule, portion(report, 0.0, 0.2))
+        best = choose_kernels(rows, best, given, _USUAL_KERNELS)
+        best = improve(rows, best, portion(report, 0.25, 0.5))
+        best = challenge(rows, best, restarts, rng, portion(report, 0.5, 0.55))
+        best = swap_tails(rows, best, portion(report, 0.55, 0.7))
+        chosen = choose_kernels(rows, best, given)
+        if type(chosen.model.priors[0].kernel) is not type(best.model.priors[0].kernel):
+            chosen = swap_tails(rows, chosen, portion(report, 0.75, 0.9))
+        return separate(rows, chosen, portion(report, 0.9, 1.0)) if per_track else chosen
+
+    best = search_under(scans, portion(checkpoint, 0.0, 0.8))
+    # Rows that share a time may be repeats from one track: the evidence tells.
+    if scans and learn(rows, best.model, Scans.none(k), best.weights, 2).bound > best.bound:
+        return best_of([best, search_under(Scans.none(k), portion(checkpoint, 0.8, 1.0))])
+    return best
+
+
+def separate(rows: Rows, shared: Solution[Mixture], checkpoint: Checkpoint) -> Solution[Mixture]:
+    """Give each track its own prior, from the shared one and from ladders of unlike noise."""
+    model, scans, prior = shared.model, shared.scans, shared.model.priors[0]
+    guide = prior if model.guide is None else model.guide
+    model = replace(model, priors=(prior,) * model.k, guide=guide)
+    found = [learn(rows, model, scans, shared.weights, rounds=8)]
+    for done, (quietest, loudest) in enumerate([(0.3, 2.0), (0.1, 1.0)]):
+        checkpoint((done + 1) / 4)
+        steps = np.geomspace(quietest, loudest, model.k)
+        ladder = [Prior(prior.kernel, prior.ratios / step**2, prior.noise * step) for step in steps]
+        start = replace(model, priors=tuple(rung.obeying(model.given) for rung in ladder))
+        even = np.full(shared.weights.shape, 1 / len(shared.weights))
+        found.append(learn(rows, start, scans, settle(rows, start, scans, even).weights, rounds=8))
+    best = choose_kernels(rows, best_of(found), model.given)
+    best = swap_tails(rows, best, portion(checkpoint, 0.75, 1.0))
+    return learn(rows, best.model, scans, best.weights, rounds=8)
+
+
+def converge(rows: Rows, found: Solution[Mixture], checkpoint: Checkpoint) -> Solution[Mixture]:
+    """Section 3.2: M-steps and full E-steps in turn, until the bound levels off."""
+    for taken in range(_MOST_M_STEPS):
+        checkpoint(taken / (taken + 10))
+        model = found.model.learned(rows, found.weights, found.scans)
+        last, found = found, settle(rows, model, found.scans, found.weights, _MOST_E_STEPS)
+        if found.bound < last.bound + 0.05 + 1e-4 * len(rows):
+            break
+    return found
+
+
+def published_guess(rows: Rows, k: int, clutter: bool, given: Given, per_track: bool) -> Mixture:
+    """Smooth tracks as wide as the data, whose noise would share its spread between them."""
+    noise = np.full(rows.y.shape[1], 0.5 / k)
+    prior = Prior(SquaredExponential(rows.span / 5, rows.span), noise**-2.0, noise).recast(given)
+    background = Clutter.guess(rows, may_be_even=False) if clutter else None
+    model = Mixture.even(k, prior, given, background)
+    return replace(model, priors=model.priors * (k if per_track else 1))
+
+
+def random_starts(
+    rows: Rows,
+    model: Mixture,
+    start: Floats | None,
+    checkpoint: Checkpoint,
+    restarts: int,
+    rng: np.random.Generator,
+) -> Solution[Mixture]:
+    """As published: the best of several runs from random weights, with every row on its own.
+
+    With weights to `start` from, one run begins there, and only one at random.
+    """
+    scans, groups = Scans.none(model.k), len(model.shares)
+    runs = restarts if groups > 1 and start is None else 1
+
+    def run(index: int) -> Solution[Mixture]:
+        weights = one_hot(rng.integers(groups, size=len(rows)), groups)
+        first = settle(rows, model, scans, weights, _MOST_E_STEPS)
+        return converge(
+            rows, first, portion(checkpoint, 0.9 * index / runs, 0.9 * (index + 1) / runs)
+        )
+
+    best = best_of(map(run, range(runs)))
+    if start is not None:
+        carried = learn(rows, model, scans, start, rounds=1)
+        best = best_of([converge(rows, carried, portion(checkpoint, 0.9, 0.9)), best])
+    return converge(rows, choose_kernels(rows, best, model.given), portion(checkpoint, 0.9, 1.0))
+
+
+def one_each(rows: Rows, k: int, clutter: bool, given: Given) -> Solution[Mixture]:
+    """Too few rows to learn from: each is a level track of its own."""
+    noise = np.full(rows.y.shape[1], 0.01)
+    prior = Prior(SquaredExponential(10 * rows.span), noise**-2.0, noise).recast(given)
+    model = Mixture.even(k, prior, given, Clutter.guess(rows, False) if clutter else None)
+    weights = one_hot(np.arange(len(rows)), k + clutter)
+    posterior = model.posterior(rows, weights)._replace(scores=_CERTAIN * (weights - 1))
+    return Solution(model, Scans.none(k), posterior, weights, posterior.evidence)

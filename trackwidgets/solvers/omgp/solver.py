@@ -1,0 +1,178 @@
+"""The OMGP solver."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from trackwidgets.arrays import Floats
+from trackwidgets.data.observations import Observations
+from trackwidgets.parameters import AUTO, Choice, ColumnScale, Integer, Scale, Switch
+from trackwidgets.solvers.curves.mixture import Solution
+from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units, standardise
+from trackwidgets.solvers.curves.windows import search_any_size
+from trackwidgets.solvers.fit import Fit
+from trackwidgets.solvers.job import Checkpoint, Job, portion
+from trackwidgets.solvers.omgp import search, sliders, warm
+from trackwidgets.solvers.omgp.kernels import KERNELS
+from trackwidgets.solvers.omgp.model import Mixture
+from trackwidgets.solvers.omgp.online import label_online
+from trackwidgets.solvers.omgp.prior import Given
+from trackwidgets.solvers.omgp.report import OMGPFit, Outcome
+from trackwidgets.solvers.solver import Solver
+
+# Of the data's duration or spread. Values beyond these change no fit, and only risk overflow.
+_TIME_SCALES, _AMPLITUDES, _NOISES = (1e-9, 1e6), (1e-9, 1e5), (LEAST_NOISE, 1e5)
+
+
+class OMGP(Solver):
+    """An overlapping mixture of Gaussian processes.
+
+    Each row is one of k random functions of time, plus noise. Variational EM finds the
+    probabilities, the functions and the hyperparameters together.
+    """
+
+    title = "OMGP"
+    positional = ("k",)
+
+    k = Integer(
+        3,
+        low=1,
+        high=200,
+        slider=(1, 12),
+        label="Tracks",
+        symbol="k",
+        help="How many curves share the points. Too few merge tracks; too many split them.",
+    )
+    kernel = Choice(
+        AUTO,
+        options={
+            AUTO: "auto",
+            "rbf": "RBF",
+            "matern12": "Matérn 1/2",
+            "matern32": "Matérn 3/2",
+            "matern52": "Matérn 5/2",
+            "periodic": "Periodic",
+            "linear": "Linear",
+        },
+        label="Kernel",
+        help="The kind of curve: RBF is the smoothest, and Matérn 1/2 the most jagged.",
+    )
+    lengthscale = Scale(
+        AUTO,
+        slider=sliders.lengthscales,
+        label="Length",
+        symbol="ℓ",
+        help="Longer makes the curves turn less often; shorter lets them follow every wiggle.",
+    )
+    noise = ColumnScale(
+        AUTO,
+        slider=sliders.noises,
+        label="Noise",
+        symbol="σ",
+        help="Higher widens the bands and pales more points; lower pulls the curves to them.",
+    )
+    clutter = Switch(
+        False,
+        label="Clutter",
+        help="Adds a component that is only noise, to take the points that belong to no track.",
+    )
+    amplitude = ColumnScale(
+        AUTO,
+        slider=sliders.amplitudes,
+        label="Amplitude",
+        symbol="a",
+        folded=True,
+        help="Higher lets the curves stray farther from the data's mean; lower pulls them to it.",
+    )
+    period = Scale(
+        AUTO,
+        slider=sliders.periods,
+        label="Period",
+        symbol="p",
+        folded=True,
+        help="The time after which a periodic curve repeats itself. Other kernels have none.",
+    )
+    per_track = Switch(
+        False,
+        label="Per track",
+        folded=True,
+        help="Lets each track learn its own kernel and noise, for when the tracks are unlike.",
+    )
+    online = Switch(
+        False,
+        label="Online",
+        folded=True,
+        help="Labels each point from the past alone, as a live tracker must. It errs more often.",
+    )
+    restarts = Integer(
+        5,
+        low=1,
+        high=10_000,
+        slider=(1, 50),
+        label="Restarts",
+        folded=True,
+        help="How many random partitions to start from. More take longer, and get stuck less.",
+    )
+
+    def _idle(self, data: Observations) -> set[str]:
+        return set() if self.kernel in (AUTO, "periodic") else {"period"}
+
+    def _solve(self, data: Observations, job: Job) -> Fit:
+        rows, units = standardise(data)
+        given = self._given(units)
+        last = job.warm_start(self, data) if len(rows) > self.k else None
+        if isinstance(last, OMGPFit):
+            wanted = warm.Wanted(self.k, self.clutter, self.per_track, self.refine, given)
+            return warm.refit(self, data, rows, units, wanted, last, job.checkpoint)
+        if self.online:
+            report = portion(job.checkpoint, 0.0, 0.95)
+            labels, weights, model = label_online(data, self.k, self.clutter, self._search, report)
+            outcome = Outcome.of_labels(rows, labels, weights, model, given)
+        else:
+            outcome = Outcome.of(rows, self._search(rows, units, None, job.checkpoint))
+        return OMGPFit(data, self, rows, units, outcome)
+
+    def _search(
+        self, rows: Rows, units: Units, start: Floats | None, checkpoint: Checkpoint
+    ) -> Solution[Mixture]:
+        """The batch solution. Online, the published form goes on from the `start` weights."""
+        k, rng, given = self.k, np.random.default_rng(self.seed), self._given(units)
+        if len(rows) <= k:
+            return search.one_each(rows, k, self.clutter, given)
+        if not self.refine:
+            model = search.published_guess(rows, k, self.clutter, given, self.per_track)
+            return search.random_starts(rows, model, start, checkpoint, self.restarts, rng)
+        guess = partial(search.guesses, k=k, clutter=self.clutter)
+        searcher = partial(search.search, given=given, per_track=self.per_track)
+        found = search_any_size(
+            rows, guess, portion(checkpoint, 0, 0.9), self.restarts, rng, searcher
+        )
+        return search.converge(rows, found, portion(checkpoint, 0.9, 1.0))
+
+    def _given(self, units: Units) -> Given:
+        def in_time(value: float | str) -> float | None:
+            if isinstance(value, str):
+                return None
+            return float(np.clip(value / float(units.duration), *_TIME_SCALES))
+
+        def in_values(name: str, limits: tuple[float, float]) -> Floats | None:
+            value, columns = getattr(self, name), len(units.spread)
+            if value == AUTO:
+                return None
+            if np.size(value) not in (1, columns):
+                raise ValueError(
+                    f"{name} has {len(value)} numbers, but the data has {columns} value "
+                    f'column{"s" * (columns > 1)}: give one number, one per column, or "auto".'
+                )
+            with np.errstate(over="ignore"):
+                return np.clip(units.scale_deviations(np.array(value)), *limits)
+
+        return Given(
+            KERNELS.get(self.kernel),
+            in_time(self.lengthscale),
+            in_time(self.period),
+            in_values("amplitude", _AMPLITUDES),
+            in_values("noise", _NOISES),
+        )
