@@ -10,7 +10,7 @@ from trackwidgets.parameters import Span
 from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, standardise
 from trackwidgets.solvers.job import Checkpoint
 from trackwidgets.solvers.sfm.estimators import Estimator
-from trackwidgets.solvers.sfm.polynomials import Numbers
+from trackwidgets.solvers.sfm.polynomials import distances_to_roots
 from trackwidgets.solvers.sfm.smoothing import NARROWEST
 
 _FOLDS = 4
@@ -36,15 +36,6 @@ def cross_validate(estimator: Estimator, checkpoint: Checkpoint) -> float:
         if fineness:
             ladder = best * step ** (np.array([1, -1]) / fineness)
     return best
-
-
-def distances_to_roots(z: Numbers, roots: Numbers) -> Floats:
-    """(m, c) how far each value (m, c) is from its root (m, k): by rank in a scan on a line."""
-    if np.isrealobj(z):
-        roots = roots.real
-        if z.shape == roots.shape:
-            return np.abs(np.sort(z) - np.sort(roots))
-    return np.abs(z[:, :, None] - roots[:, None, :]).min(axis=2)
 
 
 def slider_span(data: Observations) -> Span:

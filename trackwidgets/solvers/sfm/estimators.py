@@ -70,7 +70,7 @@ class ScanEstimator:
 
     @property
     def least_window(self) -> int:
-        return self.kernel.degree + 1
+        return self.kernel.degree
 
     def take(self, chosen: Bools) -> Self:
         return replace(self, t=self.t[chosen], z=self.z[chosen])
@@ -100,18 +100,14 @@ class RowEstimator:
 
     @property
     def least_window(self) -> int:
-        return _ROWS_PER_UNKNOWN * self.k * (self._degree + 1)
-
-    @property
-    def _degree(self) -> int:
-        # A product of straight tracks is already curved.
-        return self.kernel.degree + 1
+        return _ROWS_PER_UNKNOWN * self.k * (self.kernel.degree + 1)
 
     def take(self, chosen: Bools) -> Self:
         return replace(self, t=self.t[chosen], z=self.z[chosen])
 
     def estimate(self, bandwidth: float) -> Estimate:
-        smoother = Smoother(self.t, bandwidth, self.kernel, self._degree, self.least_window)
+        kernel = self.kernel
+        smoother = Smoother(self.t, bandwidth, kernel, kernel.degree, self.least_window)
         origin = self._trend(smoother.nodes)
         z = (self.z - smoother.spread(origin, self.t))[:, 0]
         powers = np.vander(z, self.k + 1)

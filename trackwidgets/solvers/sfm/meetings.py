@@ -2,28 +2,55 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from trackwidgets.arrays import Floats
+from trackwidgets.solvers.curves.rows import LEAST_NOISE
 from trackwidgets.solvers.job import Checkpoint
-from trackwidgets.solvers.sfm.polynomials import Numbers
-from trackwidgets.solvers.sfm.smoothing import Smoother
+from trackwidgets.solvers.sfm.estimators import Estimate, Estimator
+from trackwidgets.solvers.sfm.polynomials import Numbers, distances_to_roots
+from trackwidgets.solvers.sfm.smoothing import KERNELS, Smoother
 
 # Smoothing holds crossing roots apart, by up to this share of their gap this many windows away.
 _HELD_APART, _WINDOWS_AWAY = 0.45, 1.5
 # A tangent is dropped once it is this many times Δ from its root: the meeting was no crossing.
 _LOST = 1.5
+# The gap, in noise levels, that noise can open between the roots of one scan or of single rows.
+_SCAN_BLUR, _ROW_BLUR = 3.0, 2.5
+# Roots are not wrong by more than this many times their distance from the rows nearby.
+_MOST_MISSES = 8.0
 
 
-def least_gaps(chains: Numbers, smoother: Smoother, blur: Floats) -> Floats:
-    """(m, k, k) the paper's Δ: how far apart two of the roots (m, k) must be to be trusted.
+class Blur(NamedTuple):
+    """Bounds (m,) on Δ at each node: what noise alone can do, and what the rows allow."""
 
-    `blur` (m,) is the gap that noise alone can open or close.
-    """
+    least: Floats
+    most: Floats
+
+
+def measure_blur(estimator: Estimator, estimate: Estimate, roots: Numbers) -> Blur:
+    """From how far the rows are from the `roots` (m, k) at the estimate's nodes."""
+    smoother = estimate.smoother
+    misses = distances_to_roots(estimator.z, roots[smoother.nearest_nodes()])
+    noise = max(1.5 * float(np.median(misses)), LEAST_NOISE)
+    average = Smoother(estimator.t, smoother.bandwidth, KERNELS["epanechnikov"], degree=0)
+    nearby = np.sqrt(average.smooth(np.square(misses).max(axis=1, keepdims=True))[:, 0])
+    most = _MOST_MISSES * np.maximum(nearby, LEAST_NOISE)
+    if estimator.z.shape[1] == 1:
+        return Blur(np.full(len(roots), _ROW_BLUR * noise), most)
+    # The squared gap is what is averaged, so the gap's error falls as the fourth root.
+    return Blur(_SCAN_BLUR * noise / smoother.rows_in_reach() ** 0.25, most)
+
+
+def least_gaps(chains: Numbers, smoother: Smoother, blur: Blur) -> Floats:
+    """(m, k, k) the paper's Δ: how far apart two of the roots (m, k) must be to be trusted."""
     nodes, away = smoother.nodes, _WINDOWS_AWAY * smoother.reach
     before, after = (gaps(smoother.spread(chains, nodes + shift)) for shift in (-away, away))
-    return np.maximum(_HELD_APART * np.maximum(before, after), blur[:, None, None])
+    held = np.minimum(_HELD_APART * np.maximum(before, after), blur.most[:, None, None])
+    return np.maximum(held, blur.least[:, None, None])
 
 
 def gaps(chains: Numbers) -> Floats:
@@ -39,7 +66,7 @@ def clearance(chains: Numbers, least: Floats) -> Floats:
 def continue_by_tangents(
     roots: Numbers,
     smoother: Smoother,
-    blur: Floats,
+    blur: Blur,
     zero: float | None,
     checkpoint: Checkpoint,
 ) -> Numbers:

@@ -46,6 +46,15 @@ def find_roots(polynomials: Numbers) -> Numbers:
     return np.sort(np.linalg.eigvals(companions).astype(np.complex128))
 
 
+def distances_to_roots(z: Numbers, roots: Numbers) -> Floats:
+    """(m, c) how far each value (m, c) is from its root (m, k): by rank in a scan on a line."""
+    if np.isrealobj(z):
+        roots = roots.real
+        if z.shape == roots.shape:
+            return np.abs(np.sort(z) - np.sort(roots))
+    return np.abs(z[:, :, None] - roots[:, None, :]).min(axis=2)
+
+
 def expand_about(polynomials: Numbers, z: Numbers) -> Numbers:
     """(k + 1, m) each polynomial's Taylor coefficients at its own z: value, slope, and so on."""
     terms = np.vstack([np.ones_like(z), polynomials.T])

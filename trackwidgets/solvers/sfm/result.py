@@ -78,7 +78,7 @@ class SFMFit(Fit):
             raw = self._functions_of(scans.z[shown])
         raw_t = self._units.start + self._units.duration * scans.t[shown]
         workings = []
-        for name in list(table)[: 3 if self.k > 1 else 1]:
+        for name in table.columns[: 3 if self.k > 1 else 1]:
             title, values, dots = name.capitalize(), table[name].to_numpy(), raw.get(name)
             dots_t = raw_t
             if np.iscomplexobj(values) and name == "discriminant":

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polymul
 
-from trackwidgets.arrays import Floats
+from trackwidgets.arrays import Floats, Ints
 from trackwidgets.numerics.window_sums import window_sums
 from trackwidgets.solvers.sfm.polynomials import Numbers
 
@@ -29,8 +29,12 @@ class Kernel(NamedTuple):
 
     @property
     def degree(self) -> int:
-        """That of the local polynomial which, weighted by the bump, amounts to this kernel."""
-        return 2 * len(self.correction) - 1
+        """Of the local polynomials that stand for it: its order.
+
+        One less would do for the ends, but near a crossing the squared gap is a parabola, and a
+        local line would hold the roots apart.
+        """
+        return 2 * len(self.correction)
 
 
 KERNELS = {
@@ -70,10 +74,13 @@ class Smoother:
         sums = self._sums(columns, self.kernel.bump, 2 * self.degree + 1)
         terms = np.arange(self.degree + 1)
         gram = sums[:, terms[:, None] + terms, 0].real
-        return _solve(gram, sums[:, terms, 1:], free=1)[:, 0]
+        return _solve(gram, sums[:, terms, 1:], sums[:, 0, 0].real, free=1)[:, 0]
 
     def regress(self, features: Numbers, target: Numbers, weights: Floats) -> Numbers:
-        """(nodes, c) the local polynomials b(t) that bring features (n, c) · b nearest `target`."""
+        """(nodes, c) the local polynomials b(t) that bring features (n, c) · b nearest `target`.
+
+        The last feature is the constant 1.
+        """
         count, terms = features.shape[1], np.arange(self.degree + 1)
         both = np.column_stack([features, target])
         sums = np.stack(
@@ -86,7 +93,11 @@ class Smoother:
         size = count * len(terms)
         gram = sums[:, terms[:, None] + terms, :, :-1].swapaxes(2, 3).reshape(-1, size, size)
         right = sums[:, : len(terms), :, -1].reshape(-1, size, 1)
-        return _solve(gram, right, free=0)[:, :count, 0]
+        return _solve(gram, right, sums[:, 0, -1, -2].real, free=0)[:, :count, 0]
+
+    def nearest_nodes(self) -> Ints:
+        """(n,) the node of each row's bin."""
+        return np.repeat(np.arange(len(self.nodes)), self._counts)
 
     def rows_in_reach(self) -> Floats:
         """(nodes,) about how many rows each estimate averages."""
@@ -98,7 +109,8 @@ class Smoother:
 
     def _average(self, columns: Numbers) -> Numbers:
         plain = self._sums(columns, self.kernel.bump, 1)[:, 0]
-        whole = self._sums(columns, polymul(self.kernel.bump, self.kernel.correction), 1)[:, 0]
+        kernel = tuple(polymul(self.kernel.bump, self.kernel.correction))
+        whole = self._sums(columns, kernel, 1)[:, 0]
         # At uneven times the weights of a higher-order kernel can cancel.
         sums = np.where(whole[:, :1].real > 0.1 * plain[:, :1].real, whole, plain)
         return sums[:, 1:] / sums[:, :1]
@@ -118,9 +130,9 @@ class Smoother:
         return np.maximum(_OVERREACH * farthest, self.bandwidth)
 
 
-def _solve(gram: Numbers, right: Numbers, free: int) -> Numbers:
+def _solve(gram: Numbers, right: Numbers, weight: Floats, free: int) -> Numbers:
     """Normal equations, with a ridge on all but the first `free` unknowns: never singular."""
     place = np.arange(free, gram.shape[1])
     diagonal = gram[:, place, place].real
-    gram[:, place, place] += _RIDGE * (diagonal + 1e-4 * gram[:, :1, 0].real)
+    gram[:, place, place] += _RIDGE * (diagonal + 1e-4 * weight[:, None])
     return np.linalg.solve(gram, right)

@@ -12,20 +12,20 @@ from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units, standardi
 from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.job import Checkpoint, Job, portion
-from trackwidgets.solvers.sfm.bandwidth import cross_validate, distances_to_roots, slider_span
+from trackwidgets.solvers.sfm.bandwidth import cross_validate, slider_span
 from trackwidgets.solvers.sfm.estimators import Estimate, Estimator, choose_estimator
-from trackwidgets.solvers.sfm.linking import bridge, link
-from trackwidgets.solvers.sfm.meetings import continue_by_tangents
-from trackwidgets.solvers.sfm.polynomials import Numbers, as_points
+from trackwidgets.solvers.sfm.linking import follow_smoothest
+from trackwidgets.solvers.sfm.meetings import continue_by_tangents, measure_blur
+from trackwidgets.solvers.sfm.polynomials import Numbers, as_numbers, as_points
 from trackwidgets.solvers.sfm.result import Path, RootTracks, SFMFit
 from trackwidgets.solvers.sfm.smoothing import KERNELS, NARROWEST
 from trackwidgets.solvers.solver import Solver
 
 # In durations. A wider window weighs all rows alike.
 _WIDEST = 10.0
-# The gap, in noise levels, that noise can open between the roots of one scan or of single rows.
-_SCAN_BLUR, _ROW_BLUR = 3.0, 2.5
-_NOISE_ROUNDS, _NOISE_SAMPLE = 4, 5000
+# Tracks stay within this share of the rows' range beyond it.
+_MARGIN = 0.25
+_NOISE_ROUNDS = 4
 
 
 class SFM(Solver):
@@ -73,7 +73,9 @@ class SFM(Solver):
         estimator, treatment = choose_estimator(rows, self.k, KERNELS[self.kernel], self.refine)
         bandwidth = self._bandwidth(data, estimator, job)
         estimate = estimator.estimate(min(max(bandwidth / units.duration, NARROWEST), _WIDEST))
-        tracks = self._follow_roots(estimator, estimate, units, portion(job.checkpoint, 0.7, 0.9))
+        tracks = self._follow_roots(
+            rows, estimator, estimate, units, portion(job.checkpoint, 0.7, 0.9)
+        )
         nodes = estimate.smoother.nodes
         paths = [Path(nodes, track) for track in as_points(tracks.T, len(units.columns))]
         job.checkpoint(0.9)
@@ -104,18 +106,28 @@ class SFM(Solver):
         return data.duration * cross_validate(estimator, portion(job.checkpoint, 0.0, 0.7))
 
     def _follow_roots(
-        self, estimator: Estimator, estimate: Estimate, units: Units, checkpoint: Checkpoint
+        self,
+        rows: Rows,
+        estimator: Estimator,
+        estimate: Estimate,
+        units: Units,
+        checkpoint: Checkpoint,
     ) -> Numbers:
         """(m, k) the tracks at the estimate's nodes."""
         smoother, dimensions = estimate.smoother, len(units.columns)
         roots = estimate.roots(smoother.nodes)
+        # A root that no rows hold in place can stray without limit.
+        low, high = rows.y.min(axis=0), rows.y.max(axis=0)
+        margin = _MARGIN * (high - low)
+        points = as_points(roots, dimensions)
+        held = points.clip(low - margin, high + margin)
+        roots = roots + as_numbers(held - points)
         if self.k == 1:
             return roots
-        blur = _blur(estimator, estimate)
+        blur = measure_blur(estimator, estimate, roots)
         if self.refine:
             rng = np.random.default_rng(self.seed)
-            chains = link(as_points(roots, dimensions), smoother, rng, checkpoint)
-            return bridge(chains, smoother, blur)
+            return follow_smoothest(rows, held, smoother, blur, rng, checkpoint)
         zero = float(units.scale_values(np.zeros(len(units.centre)))[0])
         on_line = dimensions == 1
         return continue_by_tangents(roots, smoother, blur, zero if on_line else None, checkpoint)
@@ -139,17 +151,6 @@ class SFM(Solver):
         if empty := int(np.count_nonzero(np.bincount(labels, minlength=self.k) == 0)):
             notes.append(f"{empty} of {self.k} tracks took no points: try a lower k.")
         return notes
-
-
-def _blur(estimator: Estimator, estimate: Estimate) -> Floats:
-    """(m,) the gap between two roots that noise alone can open or close."""
-    sample = slice(None, None, 1 + len(estimator.t) // _NOISE_SAMPLE)
-    misses = distances_to_roots(estimator.z[sample], estimate.roots(estimator.t[sample]))
-    noise = max(1.5 * float(np.median(misses)), LEAST_NOISE)
-    if estimator.z.shape[1] == 1:
-        return np.full(len(estimate.origin), _ROW_BLUR * noise)
-    # The squared gap is what is averaged, so the gap's error falls as the fourth root.
-    return _SCAN_BLUR * noise / estimate.smoother.rows_in_reach() ** 0.25
 
 
 def _label(rows: Rows, means: Floats) -> tuple[Ints, Floats, Floats]:
