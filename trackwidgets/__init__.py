@@ -13,12 +13,13 @@ from trackwidgets.solvers.fit import Fit
 # isort: off
 from trackwidgets.solvers.kmeans import KMeans
 from trackwidgets.solvers.sfm import SFM
+from trackwidgets.solvers.omgp import OMGP
 # isort: on
 
 if TYPE_CHECKING:
     from trackwidgets.widgets.explorer import Explorer
 
-__all__ = ["SFM", "Explorer", "Fit", "KMeans", "Observations", "generate", "read", "score"]
+__all__ = ["OMGP", "SFM", "Explorer", "Fit", "KMeans", "Observations", "generate", "read", "score"]
 
 # Widgets load on first use, so that the solvers work without them.
 _WIDGETS = {"Explorer": "explorer"}

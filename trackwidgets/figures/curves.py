@@ -43,7 +43,7 @@ def against_time(picture: Picture) -> list[Panel]:
 def in_the_plane(picture: Picture) -> list[Panel]:
     y, truth = picture.data.y, picture.true_paths()
     layers: list[Layer] = [picture.points(y[:, 0], y[:, 1])]
-    layers.append(Line(truth[:, 1], truth[:, 2], -1, "truth"))
-    for track, _, curve in picture.curves():
-        layers.append(Line(curve.mean[:, 0], curve.mean[:, 1], track, label=str(track)))
+    layers.append(Line(truth[:, 1], truth[:, 2], -1, "truth", t=truth[:, 0]))
+    for track, t, curve in picture.curves():
+        layers.append(Line(curve.mean[:, 0], curve.mean[:, 1], track, label=str(track), t=t))
     return [Panel("plane", picture.value_axis(0), picture.value_axis(1), layers, equal=True)]

@@ -23,7 +23,14 @@ from trackwidgets.solvers.fit import Fit
 _MOST_SVG_POINTS = 5000
 _GAP = 0.04
 _INK = "#333333"
-_SYMBOLS = {"sensor": ("triangle-up", 12, _INK), "speck": ("circle", 3, LIGHT.clutter)}
+_SYMBOLS = {
+    "sensor": ("triangle-up", 12, _INK),
+    "speck": ("circle", 3, LIGHT.clutter),
+    "junction": ("circle", 10, LIGHT.unfitted),
+    "post": ("square", 3, LIGHT.unfitted),
+    "text": ("circle", 0, "rgba(0, 0, 0, 0)"),
+}
+_WIDTHS = {"fit": 2.5, "guide": 1.5, "thin": 1, "road": 9}
 
 Trace = dict[str, Any]
 
@@ -33,7 +40,7 @@ def figure_of_fit(fit: Fit, view: str | None = None) -> go.Figure:
     views = views_of(picture)
     if view is not None and view not in views:
         raise ValueError(f"This fit has no view {view!r}.{suggest(view, views)}")
-    return figure_of_scene(scene_of(picture, view or next(iter(views))))
+    return figure_of_scene(scene_of(picture, view or ""))
 
 
 def figure_of_scene(scene: Scene) -> go.Figure:
@@ -141,8 +148,12 @@ def _line(scene: Scene, line: Line) -> Trace:
     if line.style == "truth":
         dashes = {"color": _INK, "width": 1, "dash": "dash"}
         return {"x": line.x, "y": line.y, "line": dashes, "name": "truth", "legendgroup": "truth"}
-    colour, width = (_INK, 1.5) if line.style == "guide" else (_colour(scene, line.track), 2.5)
-    return {"x": line.x, "y": line.y, "line": {"color": colour, "width": width}}
+    colour = {"guide": _INK, "road": "#e0e0e0"}.get(line.style) or _colour(scene, line.track)
+    if line.style == "route":
+        x, y = (np.interp([scene.moment], line.t, v, np.nan, np.nan) for v in (line.x, line.y))
+        return {"x": x, "y": y, "mode": "markers", "marker": {"color": colour, "size": 10}}
+    style = {"color": colour, "width": _WIDTHS[line.style]}
+    return {"x": line.x, "y": line.y, "line": style, "opacity": line.opacity}
 
 
 def _band(scene: Scene, band: Band) -> Trace:
@@ -163,7 +174,7 @@ def _marks(marks: Marks) -> Trace:
         "y": marks.y,
         "mode": "markers+text",
         "text": [_plain(label) for label in marks.labels],
-        "textposition": "top center",
+        "textposition": "middle center" if marks.symbol == "text" else "top center",
         "hoverinfo": "skip",
         "marker": {"symbol": symbol, "size": size, "color": colour},
     }
@@ -171,6 +182,7 @@ def _marks(marks: Marks) -> Trace:
 
 def _shade(panel: Panel, shade: Shade) -> Trace:
     low, high = panel.y.extent
+    tint = "213, 94, 0" if shade.alarming else "150, 150, 150"
     gaps = np.full(len(shade.x), np.nan)
     return {
         "x": np.column_stack([shade.x, shade.x, shade.until, shade.until, shade.x, gaps]).ravel(),
@@ -179,6 +191,6 @@ def _shade(panel: Panel, shade: Shade) -> Trace:
         "name": shade.label,
         "fill": "toself",
         "hoverinfo": "skip",
-        "line": {"width": 1, "color": "rgba(213, 94, 0, 0.3)"},
-        "fillcolor": "rgba(213, 94, 0, 0.18)",
+        "line": {"width": 1, "color": f"rgba({tint}, 0.6)"},
+        "fillcolor": f"rgba({tint}, 0.18)",
     }

@@ -26,6 +26,10 @@ class Picture:
 
     data: Observations
     fit: Fit | None = None
+    selected: int | None = None
+    """The track that the user has picked."""
+    focus: str = ""
+    """The part of the data that the user has asked to see, where a view shows only some."""
 
     @cached_property
     def rows(self) -> Ints:
@@ -47,9 +51,13 @@ class Picture:
         examples[numbers[numbers >= 0]] = np.flatnonzero(numbers >= 0)
         return [*map(str, truth[examples]), "clutter"]
 
-    def points(self, x: Floats, y: Floats) -> Points:
-        """The rows, at these coordinates (n,)."""
-        return Points(x[self.rows], y[self.rows], self.rows, *self._looks)
+    def points(self, x: Floats, y: Floats, among: Bools | None = None) -> Points:
+        """The rows, or those marked in `among` (n,), at these coordinates (n,)."""
+        kept = slice(None) if among is None else among[self.rows]
+        rows = self.rows[kept]
+        t = np.empty(0) if x is self.data.t else self.data.t[rows]
+        source, track, percent, ringed = (look[kept] for look in self._looks)
+        return Points(x[rows], y[rows], t, rows, source, track, percent, ringed)
 
     def time_axis(self, labelled: bool = True) -> Axis:
         data = self.data
@@ -82,7 +90,7 @@ class Picture:
         return np.concatenate(parts)
 
     @cached_property
-    def _looks(self) -> tuple[Ints, Ints, np.ndarray[tuple[int], np.dtype[np.uint8]], Bools]:
+    def _looks(self) -> tuple[np.ndarray, ...]:
         fit = self.fit
         truth = self.data.true_labels[self.rows]
         source = np.where(truth == CLUTTER, self.data.true_track_count, truth)

@@ -26,7 +26,7 @@ def map_and_pulses(picture: Picture) -> list[Panel]:
             spanned.append(data.true_position[rows[:: 1 + len(rows) // 500]])
             on_map.append(Line(spanned[-1][:, 0], spanned[-1][:, 1], -1, "truth"))
     for track, t, curve in picture.curves():
-        on_map.append(Line(curve.mean[:, 0], curve.mean[:, 1], track, label=str(track)))
+        on_map.append(Line(curve.mean[:, 0], curve.mean[:, 1], track, label=str(track), t=t))
         spanned.append(curve.mean)
         offset = picture.fit.learned["offsets"][track] if picture.fit else 0
         for place in places:

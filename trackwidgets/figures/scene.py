@@ -18,7 +18,9 @@ Range = tuple[float, float]
 class Axis:
     title: str
     link: str
-    """Axes with the same link zoom together, and keep their range from scene to scene."""
+    """Axes with the same link zoom together, and keep their range from scene to scene.
+
+    "time" marks an x axis as the data's time."""
     extent: Range
     """The range that shows everything."""
     dated: bool = False
@@ -27,10 +29,12 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Rows of the data. Every field has an entry for each."""
+    """Rows of the data. Its fields have an entry for each."""
 
     x: Floats
     y: Floats
+    t: Floats
+    """Each row's time, for playback. Empty where x is the time."""
     rows: Ints
     source: Ints
     """The true track, as a place in the scene's `sources`; negative where it is not known."""
@@ -47,8 +51,14 @@ class Line:
     x: Floats
     y: Floats
     track: int
-    style: Literal["fit", "truth", "guide"] = "fit"
+    style: Literal["fit", "truth", "guide", "thin", "road", "route"] = "fit"
+    """A route shows only its head, until its track is selected."""
     label: str = ""
+    """Shown at its head: where it is at the time being played, or else its end."""
+    t: Floats = field(default_factory=lambda: np.empty(0))
+    """Each vertex's time, for playback, where x is not the time."""
+    opacity: float = 1.0
+    """Of a thin line."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +75,7 @@ class Marks:
 
     x: Floats
     y: Floats
-    symbol: Literal["sensor", "speck"]
+    symbol: Literal["sensor", "speck", "junction", "post", "text"]
     labels: Sequence[str] = ()
 
 
@@ -76,6 +86,7 @@ class Shade:
     x: Floats
     until: Floats
     label: str
+    alarming: bool = True
 
 
 Layer = Points | Line | Band | Marks | Shade
@@ -104,6 +115,11 @@ class Scene:
     hint: str = ""
     summary: str = ""
     """For screen readers."""
+    period: Range | None = None
+    """The time that can be played through."""
+    moment: float = 0.0
+    """Where routes have their heads, while time is not playing."""
+    dated: bool = False
 
 
 def extent(values: Floats, empty: Range = (0.0, 10.0), margin: float = 0.05) -> Range:

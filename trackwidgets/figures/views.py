@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from trackwidgets.arrays import Floats
 from trackwidgets.data.pulses import Pulses
 from trackwidgets.figures.curves import against_time, in_the_plane
 from trackwidgets.figures.picture import Picture
@@ -28,10 +29,22 @@ def views_of(picture: Picture) -> dict[str, View]:
     return views
 
 
+def focus_at(picture: Picture, panel: str, place: Floats, pixel: Floats) -> str:
+    """What a click at this place of a panel asks to see, if anything. See `Picture.focus`."""
+    return ""
+
+
 def scene_of(picture: Picture, view: str) -> Scene:
+    """The named view, or the usual one if the picture has no such."""
+    views = views_of(picture)
+    view = view if view in views else next(iter(views))
     tracks = f" on {picture.fit.k} tracks" if picture.fit else ""
+    order, (first, last) = picture.data.time_order, picture.data.time_range
     return Scene(
-        views_of(picture)[view](picture),
+        views[view](picture),
         sources=picture.sources,
+        period=(first, last) if last > first else None,
+        moment=float(picture.data.t[order[len(order) // 2]]) if len(order) else 0.0,
+        dated=picture.data.dated,
         summary=f"{view.capitalize()} view of {len(picture.rows):,} points{tracks}",
     )

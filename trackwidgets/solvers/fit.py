@@ -48,6 +48,15 @@ class Working(NamedTuple):
     """What the shade means."""
 
 
+class Period(NamedTuple):
+    """Stretches of time that matter to a solver, for the plot to shade. Instants have no length."""
+
+    label: str
+    starts: Floats
+    ends: Floats
+    alarming: bool = False
+
+
 class Tracks(Protocol):
     """Fitted tracks, as functions of time."""
 
@@ -70,6 +79,8 @@ class Fit:
 
     _workings_view: ClassVar[str] = ""
     """The name of the view that shows `_workings`, if there are any."""
+    _online = False
+    """Whether rows are labelled as they come, so that a running score means something."""
 
     def __init__(
         self,
@@ -149,6 +160,13 @@ class Fit:
         return f"<Fit of {self.solver!r}: {len(self.labels):,} rows on {self.k} tracks>"
 
     def _workings(self) -> list[Working]:
+        return []
+
+    def _describe(self, track: int) -> str:
+        """A line about one track, for when the user selects it."""
+        return f"Track {track}: {np.count_nonzero(self.labels == track):,} rows."
+
+    def _periods(self) -> list[Period]:
         return []
 
     def _about(self, data: Observations) -> Self:

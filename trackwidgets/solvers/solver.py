@@ -49,6 +49,10 @@ class Solver(Settings):
             return ""
         return f"{self.title} needs {self._takes[0]._kind}, and this data holds {data._kind}."
 
+    def _prefers(self, data: Observations) -> bool:
+        """Whether new data of this kind should bring this solver up, though others can take it."""
+        return False
+
     def _run(self, data: Observations, job: Job) -> Fit:
         if reason := self._lacks(data):
             raise UnsuitableDataError(reason)

@@ -105,7 +105,7 @@ class SliderControl(Control):
         self._slider = self._heard(
             slider, lambda place: self._tidy(self._stops[place - slider.min])
         )
-        tooltip = f"Type {self.parameter.allowed}."
+        self._advice = tooltip = f"Type {self.parameter.allowed}."
         box = make(ipw.Text, continuous_update=False, tooltip=tooltip, _dom_classes=["tw-value"])
         self._box = self._heard(box, _typed)
         self._auto = None
@@ -132,6 +132,8 @@ class SliderControl(Control):
         numbers = np.ravel(shown).astype(float)
         self._number = float(numbers.mean())
         self._box.value = ", ".join(map(self._format, numbers))
+        # Several values are too long for the box.
+        self._box.tooltip = self._box.value if len(numbers) > 1 else self._advice
         # A slider that gave this value stays where the hand put it.
         if self._tidy(stops[slider.value - first]) != self._number:
             slider.value = first + round(np.interp(self._number, stops, range(len(stops))))

@@ -8,13 +8,11 @@ import ipywidgets as ipw
 import numpy as np
 
 from trackwidgets.data.observations import Observations
-from trackwidgets.figures.picture import Picture
 from trackwidgets.figures.scene import Scene
-from trackwidgets.figures.views import views_of
 from trackwidgets.widgets.form import Form
 from trackwidgets.widgets.history import Edit, Leap
+from trackwidgets.widgets.live import LiveFit
 from trackwidgets.widgets.parts import Column, as_html, make, on_value, set_visible
-from trackwidgets.widgets.plot import Plot
 from trackwidgets.widgets.sheets import SHEETS, Sheet
 from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, Stroke
 
@@ -22,14 +20,10 @@ _NO_SHEET = "A stroke cannot give all the values of these rows. To draw, start a
 
 
 class DrawTab(Column):
-    def __init__(
-        self,
-        plot: Plot,
-        data: Observations,
-        edit: Callable[[Edit], None],
-        complain: Callable[[Exception], None],
-    ) -> None:
+    def __init__(self, live: LiveFit, data: Observations, edit: Callable[[Edit], None]) -> None:
+        plot, complain = live.plot, live.status.complain
         self._plot, self._data, self._edit, self._complain = plot, data, edit, complain
+        self._scene = live.scene
         self._sheets = {kind: kind() for kind in SHEETS}
         self._clock = (0.0, 10.0)
         self._begun: tuple[str, Observations, Scene | None] = ("", data, None)
@@ -81,12 +75,6 @@ class DrawTab(Column):
     def clear(self) -> None:
         unlabelled = self._data.without_truth()
         self._edit(Edit(unlabelled.take(np.arange(0)), drawn=True))
-
-    def _scene(self) -> Scene:
-        """Where this data's rows are, which the plot may not be showing yet."""
-        picture = Picture(self._data)
-        views = views_of(picture)
-        return Scene(views.get(self._plot.view, next(iter(views.values())))(picture))
 
     def _erased(self, data: Observations, scene: Scene, stroke: Stroke) -> Observations:
         return data.take(np.delete(np.arange(len(data)), stroke.touched(scene, ERASE.radius)))

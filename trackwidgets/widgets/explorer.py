@@ -14,7 +14,7 @@ from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.solver import SOLVERS, Solver
 from trackwidgets.widgets.history import Edit, History, Leap
 from trackwidgets.widgets.live import LiveFit
-from trackwidgets.widgets.method import MethodCard
+from trackwidgets.widgets.method import MethodCard, suited
 from trackwidgets.widgets.parts import Column, close_tree
 from trackwidgets.widgets.sources import SourceCard
 
@@ -36,15 +36,15 @@ class Explorer(ipw.VBox):
 
     def __init__(self, data: Any = None, solver: Solver | None = None) -> None:
         if data is None:
-            scenario = next(iter(SCENARIOS.values()))()
+            scenario = SCENARIOS[(Solver if solver is None else _checked(solver))._example]()
             first = Edit(scenario.generate(), Leap.REFRAME, scenario=scenario)
         else:
             first = Edit(read(data), Leap.REFRAME)
         solver = _first_solver(first.data) if solver is None else _checked(solver)
         self._history: History | None = History(first)
         self._pending: Edit | None = first
-        self._live = live = LiveFit(first.data, lambda _: self._show_method())
-        self._sources = SourceCard(live.plot, first, self._edit, live.status.complain)
+        self._live = live = LiveFit(first.data, lambda _: self._show_method(), self._try_example)
+        self._sources = SourceCard(live, first, self._edit)
         self._method = MethodCard(solver, self._set_solver, live.status.complain)
         live.plot.on_action = self._act
         main = Column([live.plot, live.status], "tw-main")
@@ -83,7 +83,7 @@ class Explorer(ipw.VBox):
         edit, self._pending = self._pending, None
         if self._history is None or (not edit and self._followed == (self.data, self.solver)):
             return
-        if not edit and self.data is not self._followed[0]:
+        if not edit and self.data != self._followed[0]:
             edit = Edit(self.data, Leap.REFRAME)
             self._history.record(edit)
         self._followed = self.data, self.solver
@@ -117,6 +117,10 @@ class Explorer(ipw.VBox):
             }
         self._apply(edit, hints | (self._count_hint(edit.data) if edit.drawn else {}))
 
+    def _try_example(self) -> None:
+        self._sources.tabs.value = "Generate"
+        self._sources.generate.gallery.chosen = self.solver._example
+
     def _act(self, action: str) -> None:
         if self._history is None or action not in self._live.plot.actions:
             return
@@ -132,7 +136,7 @@ class Explorer(ipw.VBox):
         return {"k": data.true_track_count} if agreed and data.true_track_count else {}
 
     def _apply(self, edit: Edit, hints: dict[str, Any]) -> None:
-        solver = self._method.suited_to(edit.data)._taking(hints)
+        solver = self._method.suited_to(edit.data, edit.leap is Leap.NEW_UNITS)._taking(hints)
         if edit.leap is Leap.NEW_UNITS:
             solver = solver._without_units()
             self._method.forget_units()
@@ -146,7 +150,7 @@ class Explorer(ipw.VBox):
 def _first_solver(data: Observations) -> Solver:
     count = data.true_track_count
     k = count if 0 < count <= _MOST_TRACKS_GUESSED else 2
-    return next(iter(SOLVERS.values()))()._taking({"k": k})
+    return suited(data, [kind() for kind in SOLVERS.values()])._taking({"k": k})
 
 
 def _checked(solver: Any) -> Solver:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from itertools import chain
 
 import ipywidgets as ipw
 
@@ -45,11 +44,8 @@ class MethodCard(Column):
         self._picking = False
         self.form.show(solver, data, fit.learned if fit and type(fit.solver) is kind else None)
 
-    def suited_to(self, data: Observations) -> Solver:
-        """The solver in use if it can take this kind of data, and else the first that can."""
-        others = (self._switched(kind) for kind in SOLVERS.values())
-        able = (solver for solver in chain([self._solver], others) if not solver._lacks(data))
-        return next(able, self._solver)
+    def suited_to(self, data: Observations, is_new: bool) -> Solver:
+        return suited(data, [self._solver, *map(self._switched, SOLVERS.values())], is_new)
 
     def forget_units(self) -> None:
         self._last_used = {kind: old._without_units() for kind, old in self._last_used.items()}
@@ -61,6 +57,12 @@ class MethodCard(Column):
     def _switched(self, kind: type[Solver]) -> Solver:
         shared = {name: value for name, value in self._solver.values.items() if name in _SHARED}
         return (self._last_used.get(kind) or kind())._taking(shared)
+
+
+def suited(data: Observations, solvers: list[Solver], is_new: bool = True) -> Solver:
+    """The first solver that is made for such data, or else the first that can take it."""
+    able = [solver for solver in solvers if not solver._lacks(data)] or solvers
+    return next((solver for solver in able if is_new and solver._prefers(data)), able[0])
 
 
 def _first_line(kind: type[Solver]) -> str:

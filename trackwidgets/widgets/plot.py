@@ -26,6 +26,8 @@ class Plot(anywidget.AnyWidget):
     palette = traitlets.Dict({"light": LIGHT._asdict(), "dark": DARK._asdict()}).tag(sync=True)
     views: traitlets.List[str] = traitlets.List().tag(sync=True)
     view = traitlets.Unicode().tag(sync=True)
+    selected = traitlets.Int(None, allow_none=True).tag(sync=True)
+    """The track that is lit."""
     tools: traitlets.List[Any] = traitlets.List([PAN._asdict()]).tag(sync=True)
     tool = traitlets.Unicode(PAN.name).tag(sync=True)
     actions: traitlets.List[str] = traitlets.List().tag(sync=True)
@@ -35,6 +37,7 @@ class Plot(anywidget.AnyWidget):
         super().__init__()
         self.shown = Scene([])
         self.on_stroke: Callable[[Stroke], None] = lambda stroke: None
+        self.on_click: Callable[[Stroke], None] = lambda stroke: None
         self.on_action: Callable[[str], None] = lambda action: None
         self.on_msg(self._receive)
 
@@ -53,6 +56,7 @@ class Plot(anywidget.AnyWidget):
             self.on_action(message["action"])
         elif message["event"] == "stroke":
             try:
-                self.on_stroke(Stroke.from_message(message))
+                stroke = Stroke.from_message(message)
+                (self.on_click if stroke.tool == PAN.name else self.on_stroke)(stroke)
             finally:
                 self.send({"event": "stroke taken"})

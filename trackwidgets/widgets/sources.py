@@ -9,9 +9,9 @@ import ipywidgets as ipw
 from trackwidgets.widgets.draw import DrawTab
 from trackwidgets.widgets.generate import GenerateTab
 from trackwidgets.widgets.history import Edit
+from trackwidgets.widgets.live import LiveFit
 from trackwidgets.widgets.parts import Column, make, on_value, set_visible
-from trackwidgets.widgets.plot import Plot
-from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, POINT
+from trackwidgets.widgets.strokes import PAN
 from trackwidgets.widgets.upload import UploadTab
 
 _TOOLTIPS = {
@@ -19,19 +19,13 @@ _TOOLTIPS = {
     "Generate": "Simulate a scenario whose truth is known.",
     "Upload": "Read a file of your own.",
 }
-_DRAWING_TOOLS = (BRUSH.name, POINT.name, ERASE.name)
 
 
 class SourceCard(Column):
-    def __init__(
-        self,
-        plot: Plot,
-        first: Edit,
-        edit: Callable[[Edit], None],
-        complain: Callable[[Exception], None],
-    ) -> None:
-        self._plot = plot
-        self.draw = DrawTab(plot, first.data, edit, complain)
+    def __init__(self, live: LiveFit, first: Edit, edit: Callable[[Edit], None]) -> None:
+        plot = self._plot = live.plot
+        complain = live.status.complain
+        self.draw = DrawTab(live, first.data, edit)
         self.generate = GenerateTab(edit, complain)
         self.upload = UploadTab(edit, complain)
         self._pages = dict(zip(_TOOLTIPS, (self.draw, self.generate, self.upload), strict=True))
@@ -58,9 +52,9 @@ class SourceCard(Column):
         for other, page in self._pages.items():
             set_visible(page, other == name)
         set_visible(self.generate.gallery, name == "Generate")
-        if (name == "Draw") != (self._plot.tool in _DRAWING_TOOLS):
+        if (name == "Draw") != (self._plot.tool != PAN.name):
             self._plot.tool = self._plot.tools[0]["name"] if name == "Draw" else PAN.name
 
     def _follow_tool(self, tool: str) -> None:
-        if tool in _DRAWING_TOOLS:
+        if tool != PAN.name:
             self.tabs.value = "Draw"

@@ -16,13 +16,17 @@ _COMPILING = "Compiling the solver with numba. This happens once, and is then ke
 
 
 class Status(Row):
-    def __init__(self, cancel: Callable[[], None], retry: Callable[[], None]) -> None:
+    def __init__(
+        self, cancel: Callable[[], None], retry: Callable[[], None], offer: Callable[[], None]
+    ) -> None:
         self._text = make(ipw.HTML)
         self._cancel = button("Cancel", "Stop this fit, and keep the last one.", cancel)
         self._retry = button("Fit again", "Start the cancelled fit again.", retry)
-        self._headline = self._notes = self._complaint = ""
+        tooltip = "Replace the data with a scenario that suits this solver. Undo brings it back."
+        self._offer = button("Try an example", tooltip, offer)
+        self._headline = self._selection = self._notes = self._complaint = ""
         self._show_line("Fitting…")
-        super().__init__([self._text, self._cancel, self._retry], "tw-status")
+        super().__init__([self._text, self._cancel, self._retry, self._offer], "tw-status")
 
     def show_fit(self, news: Fitted) -> None:
         self._notes = "".join(map(as_html, news.fit.notes))
@@ -39,6 +43,15 @@ class Status(Row):
     def show_cancelled(self) -> None:
         self._show_line("Cancelled: the picture is not the fit of these settings.", self._retry)
 
+    def show_offer(self, error: Exception) -> None:
+        self._notes = ""
+        self._show_line("", self._offer)
+        self.complain(error)
+
+    def show_selection(self, text: str) -> None:
+        self._selection = as_html(text, "tw-selection", "status")
+        self._write()
+
     def show_plain(self, text: str) -> None:
         self._notes = ""
         self._show_line(escape(text))
@@ -52,12 +65,12 @@ class Status(Row):
 
     def _show_line(self, line: str, offered: ipw.Button | None = None) -> None:
         self._headline = f'<div class="tw-figures">{line}</div>' if line else ""
-        for control in (self._cancel, self._retry):
+        for control in (self._cancel, self._retry, self._offer):
             set_visible(control, control is offered)
         self._write()
 
     def _write(self) -> None:
-        self._text.value = self._headline + self._complaint + self._notes
+        self._text.value = self._headline + self._complaint + self._selection + self._notes
 
 
 def _figures(news: Fitted) -> list[str]:

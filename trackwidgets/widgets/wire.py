@@ -11,7 +11,7 @@ from trackwidgets.figures.scene import Points, Range, Scene
 
 MOST_POINTS = 200_000
 # These change with the data alone, so they travel apart and a refit does not send them again.
-_HELD = ("x", "y", "rows", "source")
+_HELD = ("x", "y", "t", "rows", "source")
 
 
 def encode(scene: Scene) -> tuple[dict[str, Any], list[dict[str, Any]]]:
@@ -49,7 +49,8 @@ def thin(scene: Scene, ranges: dict[str, Range]) -> Scene:
                 share = MOST_POINTS / len(scene.panels) / max(len(kept), 1)
                 # Steps of the golden ratio cannot fall in with the order of tracks in a scan.
                 kept = kept[np.modf(kept * 0.6180339887498949)[0] < share]
-                layers[place] = Points(*(getattr(layer, item.name)[kept] for item in fields(layer)))
+                columns = (getattr(layer, item.name) for item in fields(layer))
+                layers[place] = Points(*(item[kept] if len(item) else item for item in columns))
         panels.append(replace(panel, layers=layers))
     return replace(scene, panels=panels)
 

@@ -1,7 +1,7 @@
 // Dots are blended into a pixel buffer by hand: a canvas path for each is too slow for 100,000.
 import type { Frame } from "./frame";
+import type { Look } from "./look";
 import type { Points } from "./scene";
-import type { Theme } from "./theme";
 
 const MOST_RINGS = 3000;
 
@@ -9,7 +9,7 @@ const MOST_RINGS = 3000;
 export function paintDots(
   pen: CanvasRenderingContext2D,
   frame: Frame,
-  theme: Theme,
+  look: Look,
   points: Points,
 ): void {
   const scale = devicePixelRatio;
@@ -19,17 +19,19 @@ export function paintDots(
   );
   const image = pen.getImageData(left, top, width, height);
   const { data } = image;
+  const times = frame.againstTime ? points.x : points.t;
   const colours: number[] = [];
   for (let i = 0; i < points.x.length; i++) {
     const track = points.track[i];
-    colours[track + 2] ??= Number.parseInt(theme.track(track).slice(1), 16);
-    const opacity = 0.3 + 0.55 * Math.max(points.percent[i] / 50 - 1, 0);
+    colours[track + 2] ??= Number.parseInt(look.theme.track(track).slice(1), 16);
+    const shown = look.emphasis(track) * look.presence(frame, times[i]);
+    const opacity = shown * (0.3 + 0.55 * Math.max(points.percent[i] / 50 - 1, 0));
     const x = frame.toX(points.x[i]) * scale - left;
     const y = frame.toY(points.y[i]) * scale - top;
     stamp(data, width, height, x, y, radius * scale, colours[track + 2], opacity);
   }
   pen.putImageData(image, left, top);
-  paintRings(pen, frame, theme, points, radius + 1.6);
+  paintRings(pen, frame, look, points, radius + 1.6);
 }
 
 /** Smaller as the panel fills up. */
@@ -69,18 +71,20 @@ function stamp(
 function paintRings(
   pen: CanvasRenderingContext2D,
   frame: Frame,
-  theme: Theme,
+  look: Look,
   points: Points,
   radius: number,
 ): void {
   const centres: [number, number][] = [];
   for (let i = 0; i < points.x.length; i++) {
     if (!points.ringed[i]) continue;
+    const time = frame.againstTime ? points.x[i] : points.t[i];
+    if (look.emphasis(points.track[i]) * look.presence(frame, time) < 0.5) continue;
     const centre: [number, number] = [frame.toX(points.x[i]), frame.toY(points.y[i])];
     // More rings than this would only hide the dots; zooming in brings them back.
     if (frame.contains(centre) && centres.push(centre) > MOST_RINGS) return;
   }
-  pen.strokeStyle = theme.ink;
+  pen.strokeStyle = look.theme.ink;
   pen.lineWidth = Math.min(radius / 4, 1.2);
   pen.globalAlpha = 0.75;
   for (const [x, y] of centres) {

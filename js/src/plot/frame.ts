@@ -37,6 +37,10 @@ export class Frame {
     }
   }
 
+  get againstTime(): boolean {
+    return this.panel.x.link === "time";
+  }
+
   get centre(): Pixel {
     return [this.left + this.width / 2, this.top + this.height / 2];
   }

@@ -1,14 +1,18 @@
 import type { AnyModel } from "@anywidget/types";
-import type { Pixel } from "./frame";
-import { Hover } from "./hover";
+import { assign } from "../dom";
+import type { Frame, Pixel } from "./frame";
+import { Hover, trackAt } from "./hover";
 import { type Stroke, StrokeSender } from "./strokes";
 import type { Surface } from "./surface";
 import { currentTool } from "./toolbar";
+
+const CLICK_SLACK = 3;
 
 /** The current tool in use. Mouse, pen, touch and keys all come down to press, move and lift. */
 export class Hand {
   at?: Pixel;
   private stroke?: Stroke;
+  private panned = false;
   private readonly sender: StrokeSender;
   private readonly hover: Hover;
 
@@ -28,6 +32,7 @@ export class Hand {
     const frame = this.surface.frameAt(at);
     if (!frame) return;
     this.stroke = { id: String(Math.random()), tool, frame, pixels: [] };
+    this.panned = false;
     this.move(at);
   }
 
@@ -37,7 +42,9 @@ export class Hand {
     if (stroke && at) {
       if (stroke.tool === "pan") {
         stroke.pixels[0] ??= at;
-        this.surface.move(stroke.frame.moved(stroke.pixels[0], at));
+        const [x, y] = stroke.pixels[0];
+        this.panned ||= Math.hypot(at[0] - x, at[1] - y) > CLICK_SLACK;
+        if (this.panned) this.surface.move(stroke.frame.moved([x, y], at));
       } else {
         stroke.pixels.push(stroke.frame.clamp(at));
         this.sender.send(stroke, false);
@@ -47,9 +54,20 @@ export class Hand {
   }
 
   lift(): void {
-    if (this.stroke && this.stroke.tool !== "pan") this.sender.send(this.stroke, true);
+    const { stroke } = this;
+    if (stroke?.tool !== "pan") stroke && this.sender.send(stroke, true);
+    else if (!this.panned) this.select(stroke.frame, stroke.pixels[0]);
     this.stroke = undefined;
     this.paint(false);
+  }
+
+  /** A click picks the track under it, or none. On bare ground, Python may know what is there. */
+  private select(frame: Frame, at: Pixel): void {
+    const track = trackAt(frame, this.surface.look, at);
+    assign(this.model, "selected", track === this.model.get("selected") ? null : track);
+    if (track === null) {
+      this.sender.send({ id: String(Math.random()), tool: "pan", frame, pixels: [at] }, true);
+    }
   }
 
   private paint(crosshair: boolean): void {

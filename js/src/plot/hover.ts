@@ -1,17 +1,19 @@
 import { element } from "../dom";
 import { type Frame, type Pixel, span } from "./frame";
+import type { Look } from "./look";
+import { headOf } from "./paint";
 import { CLUTTER, type Points } from "./scene";
 import type { Surface } from "./surface";
 import { formatValue } from "./ticks";
 
 const REACH = 12;
 
-export interface Hit {
+interface Hit {
   points: Points;
   index: number;
 }
 
-export function nearestDot(frame: Frame, [x, y]: Pixel): Hit | undefined {
+function nearestDot(frame: Frame, [x, y]: Pixel): Hit | undefined {
   let best: Hit | undefined;
   let least = REACH ** 2;
   for (const points of frame.panel.layers) {
@@ -23,6 +25,17 @@ export function nearestDot(frame: Frame, [x, y]: Pixel): Hit | undefined {
     }
   }
   return best;
+}
+
+/** The track whose number or nearest dot is here. */
+export function trackAt(frame: Frame, look: Look, at: Pixel): number | null {
+  for (const line of frame.panel.layers) {
+    if (line.kind !== "line" || !line.label) continue;
+    const head = headOf(frame, look, line);
+    if (head && Math.hypot(head[0] - at[0], head[1] - at[1]) < REACH) return line.track;
+  }
+  const hit = nearestDot(frame, at);
+  return hit && hit.points.track[hit.index] >= 0 ? hit.points.track[hit.index] : null;
 }
 
 /** Names the row under the pointer, and its track. */

@@ -1,16 +1,17 @@
 import { paintAxes } from "./axes";
 import { paintDots } from "./dots";
 import type { Frame, Pixel } from "./frame";
+import { paintBand, paintLine, placeAt } from "./lines";
+import type { Look } from "./look";
 import { paintMarks, paintShade } from "./marks";
-import type { Band, Line, Numbers } from "./scene";
-import type { Theme } from "./theme";
+import type { Line } from "./scene";
 
 type Pen = CanvasRenderingContext2D;
 
 const MOST_LABELS = 30;
-const LEAST_STEP = 4;
 
-export function paintPanel(pen: Pen, frame: Frame, theme: Theme, hint: string): void {
+export function paintPanel(pen: Pen, frame: Frame, look: Look, hint: string): void {
+  const { theme } = look;
   paintAxes(pen, frame, theme);
   pen.save();
   pen.beginPath();
@@ -19,88 +20,71 @@ export function paintPanel(pen: Pen, frame: Frame, theme: Theme, hint: string): 
   pen.lineJoin = "bevel";
   pen.textAlign = "center";
   pen.textBaseline = "middle";
+  let keys = 0;
   for (const layer of frame.panel.layers) {
     pen.save();
-    if (layer.kind === "points") paintDots(pen, frame, theme, layer);
-    else if (layer.kind === "band") paintBand(pen, frame, theme, layer);
+    if (layer.kind === "points") paintDots(pen, frame, look, layer);
+    else if (layer.kind === "band") paintBand(pen, frame, look, layer);
     else if (layer.kind === "marks") paintMarks(pen, frame, theme, layer);
-    else if (layer.kind === "shade") paintShade(pen, frame, theme, layer);
-    else paintLine(pen, frame, theme, layer);
+    else if (layer.kind === "shade") paintShade(pen, frame, theme, layer, keys++);
+    else paintLine(pen, frame, look, layer);
     pen.restore();
   }
-  const labelled = frame.panel.layers.filter((layer) => layer.kind === "line" && layer.label);
-  if (labelled.length <= MOST_LABELS) {
-    for (const line of labelled) paintLabel(pen, frame, theme, line as Line);
-  }
+  paintHeads(pen, frame, look);
   pen.font = theme.font(15);
   pen.fillStyle = theme.ink;
   pen.globalAlpha = 0.6;
   pen.fillText(hint, ...frame.centre, frame.width - 20);
+  if (frame.againstTime && look.now !== undefined) {
+    pen.fillRect(frame.toX(look.now), frame.top, 1, frame.height);
+  }
   pen.restore();
 }
 
-/** Add the vertices to a path, but for those too near the last to show. NaN lifts the pen. */
-function trace(path: Path2D, frame: Frame, xs: Numbers, ys: Numbers, backwards = false): void {
-  let [lastX, lastY, lifted] = [Number.NaN, Number.NaN, false];
-  for (let step = 0; step < xs.length; step++) {
-    const i = backwards ? xs.length - 1 - step : step;
-    const x = frame.toX(xs[i]);
-    const y = frame.toY(ys[i]);
-    const ends = Number.isNaN(xs[backwards ? i - 1 : i + 1] + 0);
-    if (Math.abs(x - lastX) + Math.abs(y - lastY) < LEAST_STEP && !ends) continue;
-    path[lifted ? "moveTo" : "lineTo"](x, y);
-    [lastX, lastY, lifted] = [x, y, Number.isNaN(x + y)];
-  }
-}
-
-function paintBand(pen: Pen, frame: Frame, theme: Theme, { x, low, high, track }: Band): void {
-  const path = new Path2D();
-  trace(path, frame, x, low);
-  trace(path, frame, x, high, true);
-  pen.fillStyle = theme.track(track);
-  pen.globalAlpha = theme.dark ? 0.16 : 0.12;
-  pen.fill(path);
-}
-
-function paintLine(pen: Pen, frame: Frame, theme: Theme, line: Line): void {
-  const path = new Path2D();
-  trace(path, frame, line.x, line.y);
-  const stroke = (colour: string, width: number, opacity: number) => {
-    pen.strokeStyle = colour;
-    pen.lineWidth = width;
-    pen.globalAlpha = opacity;
-    pen.stroke(path);
-  };
-  if (line.style === "truth") {
-    pen.setLineDash([5, 4]);
-    stroke(theme.ink, 1.2, 0.65);
-  } else if (line.style === "guide") {
-    stroke(theme.ink, 1.6, 0.9);
-  } else {
-    // A pale edge keeps the curve visible over dots of its own colour.
-    stroke(theme.paper, 3.6, 0.55);
-    stroke(theme.track(line.track), 2.2, 1);
-  }
-}
-
-/** The track's number, at the last of it that is in view, so that colour is not the only cue. */
-function paintLabel(pen: Pen, frame: Frame, theme: Theme, line: Line): void {
+/** Where a line's number goes: where it is now, or else at the last of it that is in view. */
+export function headOf(frame: Frame, look: Look, line: Line): Pixel | undefined {
+  const now = look.now ?? (line.style === "route" ? look.scene.moment : undefined);
+  if (now !== undefined)
+    return placeAt(frame, frame.againstTime ? { ...line, t: line.x } : line, now);
   for (let i = line.x.length - 1; i >= 0; i--) {
     const end: Pixel = [frame.toX(line.x[i]), frame.toY(line.y[i])];
-    if (!frame.contains(end)) continue;
-    pen.font = theme.font(11, 700);
-    const half = Math.max(pen.measureText(line.label).width / 2 + 4, 8);
-    const x = Math.min(Math.max(end[0], frame.left + half), frame.left + frame.width - half);
-    const y = Math.min(Math.max(end[1], frame.top + 9), frame.top + frame.height - 9);
-    pen.beginPath();
-    pen.roundRect(x - half, y - 8, 2 * half, 16, 8);
-    pen.fillStyle = theme.paper;
-    pen.strokeStyle = theme.track(line.track);
-    pen.lineWidth = 2;
-    pen.fill();
-    pen.stroke();
-    pen.fillStyle = theme.ink;
-    pen.fillText(line.label, x, y + 0.5);
-    return;
+    if (frame.contains(end)) return end;
   }
+}
+
+/** Numbers tell tracks apart where colour cannot. Too many become plain discs, or are left out. */
+function paintHeads(pen: Pen, frame: Frame, look: Look): void {
+  const heads = frame.panel.layers.flatMap((line) => {
+    const at = line.kind === "line" && line.label ? headOf(frame, look, line) : undefined;
+    return at && frame.contains(at) ? [{ line: line as Line, at }] : [];
+  });
+  const chosen = ({ line }: { line: Line }) => Number(line.track === look.selected);
+  for (const head of heads.sort((a, b) => chosen(a) - chosen(b))) {
+    const { line, at } = head;
+    pen.globalAlpha = Math.max(look.emphasis(line.track), 0.3);
+    if (heads.length <= MOST_LABELS || chosen(head)) {
+      paintLabel(pen, frame, look, line, at);
+    } else if (line.style === "route" || look.now !== undefined) {
+      pen.beginPath();
+      pen.arc(...at, 4.5, 0, 2 * Math.PI);
+      pen.fillStyle = look.theme.track(line.track);
+      pen.fill();
+    }
+  }
+}
+
+function paintLabel(pen: Pen, frame: Frame, { theme }: Look, line: Line, at: Pixel): void {
+  pen.font = theme.font(11, 700);
+  const half = Math.max(pen.measureText(line.label).width / 2 + 4, 8);
+  const x = Math.min(Math.max(at[0], frame.left + half), frame.left + frame.width - half);
+  const y = Math.min(Math.max(at[1], frame.top + 9), frame.top + frame.height - 9);
+  pen.beginPath();
+  pen.roundRect(x - half, y - 8, 2 * half, 16, 8);
+  pen.fillStyle = theme.paper;
+  pen.strokeStyle = theme.track(line.track);
+  pen.lineWidth = 2;
+  pen.fill();
+  pen.stroke();
+  pen.fillStyle = theme.ink;
+  pen.fillText(line.label, x, y + 0.5);
 }

@@ -16,6 +16,7 @@ export interface Points {
   kind: "points";
   x: Numbers;
   y: Numbers;
+  t: Numbers;
   rows: Numbers;
   source: Numbers;
   track: Numbers;
@@ -28,7 +29,9 @@ export interface Line {
   x: Numbers;
   y: Numbers;
   track: number;
-  style: "fit" | "truth" | "guide";
+  style: "fit" | "truth" | "guide" | "thin" | "road" | "route";
+  t: Numbers;
+  opacity: number;
   label: string;
 }
 
@@ -44,7 +47,7 @@ export interface Marks {
   kind: "marks";
   x: Numbers;
   y: Numbers;
-  symbol: "sensor" | "speck";
+  symbol: "sensor" | "speck" | "junction" | "post" | "text";
   labels: string[];
 }
 
@@ -52,6 +55,7 @@ export interface Shade {
   kind: "shade";
   x: Numbers;
   until: Numbers;
+  alarming: boolean;
   label: string;
 }
 
@@ -72,6 +76,9 @@ export interface Scene {
   sources: string[];
   hint: string;
   summary: string;
+  period: Range | null;
+  moment: number;
+  dated: boolean;
   revision: number;
 }
 

@@ -1,6 +1,7 @@
 import type { AnyModel } from "@anywidget/types";
 import { element, follow } from "../dom";
-import { Frame, type Pixel } from "./frame";
+import { Frame, type Pixel, span } from "./frame";
+import { Look } from "./look";
 import { paintPanel } from "./paint";
 import { decode, type Ranges, type Scene } from "./scene";
 import { onThemeChange, Theme } from "./theme";
@@ -15,6 +16,7 @@ export class Surface {
   private readonly picture = element("canvas", { class: "tw-picture" });
   private readonly glass = element("canvas");
   private held?: unknown[];
+  private played?: number;
   private scheduled = false;
   private saving?: number;
 
@@ -31,6 +33,7 @@ export class Surface {
       this.schedule();
     });
     model.on("change:ranges", () => this.schedule());
+    model.on("change:selected", () => this.schedule());
     onThemeChange(() => this.schedule(), signal);
     const resizes = new ResizeObserver(() => this.schedule());
     resizes.observe(this.node);
@@ -42,6 +45,23 @@ export class Surface {
 
   get theme(): Theme {
     return new Theme(this.node, this.model.get("palette"), this.scene?.slots ?? []);
+  }
+
+  /** The time being shown, while time plays. */
+  get now(): number | undefined {
+    const period = this.scene?.period;
+    return period && this.played !== undefined ? period[0] + this.played * span(period) : undefined;
+  }
+
+  get look(): Look {
+    const scene = this.scene ?? this.layOut();
+    return new Look(this.theme, scene, this.model.get("selected"), this.now);
+  }
+
+  /** Show this share of the time, or all of it. */
+  seek(played: number | undefined): void {
+    this.played = played;
+    this.schedule();
   }
 
   frameAt(pixel: Pixel): Frame | undefined {
@@ -96,13 +116,14 @@ export class Surface {
 
   private paint(): void {
     const scene = this.layOut();
-    const [pen, theme] = [this.wipe(this.picture), this.theme];
-    pen.fillStyle = theme.paper;
+    const [pen, look] = [this.wipe(this.picture), this.look];
+    pen.fillStyle = look.theme.paper;
     pen.fillRect(0, 0, this.node.clientWidth, this.node.clientHeight);
     this.frames.forEach((frame, index) => {
-      paintPanel(pen, frame, theme, index ? "" : scene.hint);
+      paintPanel(pen, frame, look, index ? "" : scene.hint);
     });
     this.node.setAttribute("aria-label", scene.summary);
+    this.node.dispatchEvent(new Event("painted"));
     this.node.dataset.revision = String(scene.revision);
     // For scripts that drive the page: where each panel is, and what it spans.
     this.node.dataset.frames = JSON.stringify(

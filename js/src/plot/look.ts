@@ -1,0 +1,35 @@
+import { type Frame, span } from "./frame";
+import type { Numbers, Scene } from "./scene";
+import type { Theme } from "./theme";
+
+// In the plane, a dot fades over this share of the whole time.
+const TRAIL = 0.12;
+
+/** What decides how a scene is drawn, besides the scene: the theme, the selection and the time. */
+export class Look {
+  constructor(
+    readonly theme: Theme,
+    readonly scene: Scene,
+    readonly selected: number | null,
+    readonly now: number | undefined,
+  ) {}
+
+  emphasis(track: number): number {
+    return this.selected === null || track === this.selected ? 1 : 0.16;
+  }
+
+  /** How much shows of a row from this time. */
+  presence(frame: Frame, time: number): number {
+    if (this.now === undefined || !this.scene.period) return 1;
+    if (time > this.now) return frame.againstTime ? 0.12 : 0;
+    if (frame.againstTime) return 1;
+    return Math.max(1 - (this.now - time) / (TRAIL * span(this.scene.period)), 0.12);
+  }
+
+  /** How many of these rising x values have been played. */
+  reached(frame: Frame, xs: Numbers): number {
+    let count = xs.length;
+    while (frame.againstTime && count && xs[count - 1] > (this.now ?? Infinity)) count--;
+    return count;
+  }
+}

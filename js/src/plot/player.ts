@@ -1,0 +1,54 @@
+import { element } from "../dom";
+import { icon } from "../icons";
+import { span } from "./frame";
+import type { Surface } from "./surface";
+import { formatValue } from "./ticks";
+
+const SECONDS_TO_PLAY = 12;
+const STOPS = 1000;
+
+/** Plays through time. At its right end, the slider rests and the plot shows everything. */
+export function player(surface: Surface, signal: AbortSignal): HTMLElement {
+  const toggle = element("button", { type: "button" });
+  const slider = element("input", { type: "range", max: `${STOPS}`, step: "any" });
+  const clock = element("span", { class: "tw-clock" });
+  const node = element("div", { class: "tw-player tw-group" }, toggle, slider, clock);
+  let lastFrame: number | undefined;
+  slider.setAttribute("aria-label", "Time");
+  slider.valueAsNumber = STOPS;
+
+  const refresh = () => {
+    const { period, dated } = surface.scene ?? {};
+    const playing = lastFrame !== undefined;
+    node.hidden = !period;
+    toggle.title = toggle.ariaLabel = playing ? "Pause" : "Play through time";
+    if (toggle.value !== toggle.title) toggle.replaceChildren(icon(playing ? "pause" : "play"));
+    toggle.value = toggle.title;
+    const { now } = surface;
+    const text = period && now !== undefined && formatValue(now, span(period) / 300, dated);
+    slider.ariaValueText = clock.textContent = text || "all times";
+  };
+  const seek = () => {
+    surface.seek(slider.valueAsNumber < STOPS ? slider.valueAsNumber / STOPS : undefined);
+  };
+  const advance = (frame: number) => {
+    if (lastFrame === undefined || signal.aborted) return;
+    slider.valueAsNumber += (Math.max(frame - lastFrame, 0) / 1000 / SECONDS_TO_PLAY) * STOPS;
+    lastFrame = slider.valueAsNumber < STOPS ? frame : undefined;
+    seek();
+    requestAnimationFrame(advance);
+  };
+
+  toggle.onclick = () => {
+    lastFrame = lastFrame === undefined ? performance.now() : undefined;
+    if (slider.valueAsNumber >= STOPS) slider.valueAsNumber = 0;
+    requestAnimationFrame(advance);
+    refresh();
+  };
+  slider.oninput = () => {
+    lastFrame = undefined;
+    seek();
+  };
+  surface.node.addEventListener("painted", refresh);
+  return node;
+}
