@@ -17,6 +17,8 @@ _FOLDS = 4
 _COARSE_STEPS = 8
 # Folds are held out until they have tested this many times, which also caps one fold's tests.
 _ENOUGH_TESTS = 4000
+# More times than this in a bandwidth change its error by less than the tests can tell.
+_ENOUGH_IN_WINDOW = 20_000
 
 
 def cross_validate(estimator: Estimator, checkpoint: Checkpoint) -> float:
@@ -51,7 +53,8 @@ def _held_out_misses(estimator: Estimator, bandwidth: float) -> Floats:
         # The first and last are never held out: that would test extrapolation.
         held = np.arange(1 + fold, count - 1, _FOLDS)
         if len(held):
-            kept = np.ones(count, np.bool_)
+            # Multiples of an irrational number cannot keep in step with one track.
+            kept = np.arange(count) * np.sqrt(2) % 1 * count * bandwidth < _ENOUGH_IN_WINDOW
             kept[held] = False
             held = held[:: 1 + len(held) // (5 * _ENOUGH_TESTS)]
             roots = estimator.take(kept).estimate(bandwidth).roots(estimator.t[held])

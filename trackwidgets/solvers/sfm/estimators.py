@@ -16,12 +16,14 @@ from trackwidgets.solvers.sfm.polynomials import (
     find_roots,
     from_roots,
 )
-from trackwidgets.solvers.sfm.smoothing import Kernel, Smoother
+from trackwidgets.solvers.sfm.smoothing import KERNELS, Kernel, Smoother
 
 # Full scans stand for all the data if they hold this share of the rows, and leave no stretch of
 # time without one that holds more than this share.
 _LEAST_IN_FULL_SCANS, _MOST_UNCOVERED = 0.4, 0.2
 _REWEIGHTINGS = 4
+# The mean of single rows jumps between the tracks, so it takes this much wider a window.
+_ORIGIN_WINDOWS = 6
 _ROWS_PER_UNKNOWN = 2
 # Rows this many noise levels from every root count for a quarter.
 _OUTLYING = 4.0
@@ -108,7 +110,7 @@ class RowEstimator:
     def estimate(self, bandwidth: float) -> Estimate:
         kernel = self.kernel
         smoother = Smoother(self.t, bandwidth, kernel, kernel.degree, self.least_window)
-        origin = self._trend(smoother.nodes)
+        origin = self._shared_motion(bandwidth, smoother.nodes)
         z = (self.z - smoother.spread(origin, self.t))[:, 0]
         powers = np.vander(z, self.k + 1)
         # The first weights keep the outermost rows, whose powers are largest, from ruling.
@@ -116,25 +118,34 @@ class RowEstimator:
         polynomials = smoother.regress(powers[:, 1:], -powers[:, 0], weights)
         noise = 0.1
         for _ in range(_REWEIGHTINGS):
-            weights, noise = _reweigh(smoother.spread(polynomials, self.t), z, noise)
-            polynomials = smoother.regress(powers[:, 1:], -powers[:, 0], weights)
+            current = smoother.spread(polynomials, self.t)
+            terms = expand_about(current, z)
+            weights, steps, noise = _reweigh(terms, noise)
+            # Noise in the powers would draw a sparse track to a dense one, so each row's powers
+            # are taken where it falls on its root.
+            powers = np.vander(z - steps, self.k + 1)[:, 1:]
+            target = np.einsum("nk,nk->n", powers, current) - terms[0]
+            polynomials = smoother.regress(powers, target, weights)
         return Estimate(smoother, origin, polynomials)
 
-    def _trend(self, t: Floats) -> Numbers:
-        middle = self.t.mean()
-        offsets = self.t - middle
-        slope = offsets @ self.z / max(float(offsets @ offsets), 1e-12)
-        return self.z.mean() + (t - middle)[:, None] * slope
+    def _shared_motion(self, bandwidth: float, t: Floats) -> Numbers:
+        width, least_rows = _ORIGIN_WINDOWS * bandwidth, _ORIGIN_WINDOWS * self.least_window
+        wide = Smoother(self.t, width, KERNELS["triweight"], 2, least_rows)
+        return wide.spread(wide.smooth(self.z), t)
 
 
-def _reweigh(polynomials: Numbers, z: Numbers, noise: float) -> tuple[Floats, float]:
-    """Weights that turn a polynomial's value into the distance to its nearest root; the noise."""
-    terms = np.abs(expand_about(polynomials, z)) ** 2
-    steepness = noise ** (2 * np.arange(len(terms) - 1)) @ terms[1:]
-    squares = terms[0] / steepness
+def _reweigh(terms: Numbers, noise: float) -> tuple[Floats, Numbers, float]:
+    """From Taylor coefficients at each row: its weight, its offset from its root, and the noise.
+
+    The weights turn a polynomial's value into the distance to the nearest root.
+    """
+    sizes = np.abs(terms) ** 2
+    steepness = noise ** (2 * np.arange(len(terms) - 1)) @ sizes[1:]
+    squares = sizes[0] / steepness
     noise = max(1.5 * float(np.sqrt(np.median(squares))), LEAST_NOISE)
     weights = 1 / (steepness * (1 + squares / (_OUTLYING * noise) ** 2) ** 2)
-    return np.maximum(weights / weights.max(), 1e-100), noise
+    steps = terms[0] * terms[1].conj() / steepness
+    return np.maximum(weights / weights.max(), 1e-100), steps, noise
 
 
 def choose_estimator(rows: Rows, k: int, kernel: Kernel, refined: bool) -> tuple[Estimator, str]:
