@@ -109,7 +109,7 @@ class Smoother:
 
     def _average(self, columns: Numbers) -> Numbers:
         plain = self._sums(columns, self.kernel.bump, 1)[:, 0]
-        kernel = tuple(polymul(self.kernel.bump, self.kernel.correction))
+        kernel = tuple(map(float, polymul(self.kernel.bump, self.kernel.correction)))
         whole = self._sums(columns, kernel, 1)[:, 0]
         # At uneven times the weights of a higher-order kernel can cancel.
         sums = np.where(whole[:, :1].real > 0.1 * plain[:, :1].real, whole, plain)
