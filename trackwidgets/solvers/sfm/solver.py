@@ -8,6 +8,7 @@ from trackwidgets.arrays import Floats, Ints
 from trackwidgets.data.observations import Observations
 from trackwidgets.numerics.assignment import squared_distances
 from trackwidgets.parameters import AUTO, Choice, Integer, Scale
+from trackwidgets.solvers.curves.report import by_first_row, notes_on
 from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units, standardise
 from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.fit import Fit
@@ -37,6 +38,7 @@ class SFM(Solver):
 
     title = "SFM"
     positional = ("k",)
+    _example = "parabolas"
 
     k = Integer(
         2,
@@ -62,13 +64,16 @@ class SFM(Solver):
         help="Shapes the window. A higher order follows bends better, and needs a wider bandwidth.",
     )
 
+    def _lacks(self, data: Observations) -> str:
+        if data.dimensions <= 2:
+            return super()._lacks(data)
+        return (
+            f"SFM takes one or two values, not {data.dimensions} "
+            f"({', '.join(data.names[1:])}): it multiplies points, which works only on a line "
+            "or in the plane. Choose two of the columns, or use k-means or OMGP."
+        )
+
     def _solve(self, data: Observations, job: Job) -> Fit:
-        if data.dimensions > 2:
-            raise ValueError(
-                f"SFM takes one or two values, not {data.dimensions} "
-                f"({', '.join(data.names[1:])}): it multiplies points, which works only on a line "
-                "or in the plane. Choose two of the columns, or use k-means or OMGP."
-            )
         rows, units = standardise(data)
         estimator, treatment = choose_estimator(rows, self.k, KERNELS[self.kernel], self.refine)
         bandwidth = self._bandwidth(data, estimator, job)
@@ -80,8 +85,11 @@ class SFM(Solver):
         paths = [Path(nodes, track) for track in as_points(tracks.T, len(units.columns))]
         job.checkpoint(0.9)
         labels, weights, noise = _label(rows, np.array([path(rows.t) for path in paths]))
-        order = _by_first_row(labels, self.k)
+        order = by_first_row(labels, self.k)
         deviations = units.restore_deviations(noise)
+        notes = notes_on(data, rows, units, labels, self.k, noise)
+        if treatment and len(rows) >= max(self.k, 2):
+            notes.insert(0, treatment)
         fit = SFMFit(
             data,
             self,
@@ -92,7 +100,7 @@ class SFM(Solver):
                 "bandwidth": bandwidth,
                 "noise": float(deviations[0]) if len(deviations) == 1 else deviations,
             },
-            notes=self._notes(data, units, labels, noise, treatment),
+            notes=notes,
         )
         fit._estimator, fit._estimate, fit._units = estimator, estimate, units
         return fit
@@ -132,26 +140,6 @@ class SFM(Solver):
         on_line = dimensions == 1
         return continue_by_tangents(roots, smoother, blur, zero if on_line else None, checkpoint)
 
-    def _notes(
-        self, data: Observations, units: Units, labels: Ints, noise: Floats, treatment: str
-    ) -> list[str]:
-        n = len(labels)
-        if n < self.k:
-            return [f"Fewer points ({n}) than tracks ({self.k}): add points, or lower k."]
-        if n == 1:
-            return ["One point gives a level track: add points to shape it."]
-        notes = [treatment] if treatment else []
-        if data.time_range[0] == data.time_range[1]:
-            notes.append("All times are equal, so the tracks are level.")
-        spreads = zip(data.names[1:], units.spread, strict=True)
-        if constant := [name for name, spread in spreads if not spread]:
-            notes.append(f"Constant, so of no help in telling tracks apart: {', '.join(constant)}.")
-        elif n > 2 * self.k and (noise <= LEAST_NOISE).all():
-            notes.append("The noise is too small to measure, next to the spread of the values.")
-        if empty := int(np.count_nonzero(np.bincount(labels, minlength=self.k) == 0)):
-            notes.append(f"{empty} of {self.k} tracks took no points: try a lower k.")
-        return notes
-
 
 def _label(rows: Rows, means: Floats) -> tuple[Ints, Floats, Floats]:
     """Labels, probabilities (k, n) and the noise (d,), with the tracks (k, n, d) held fixed."""
@@ -164,10 +152,3 @@ def _label(rows: Rows, means: Floats) -> tuple[Ints, Floats, Floats]:
         scores = squared_distances(rows.y, means, np.tile(-0.5 / noise**2, (k, 1)))
         weights = scans.probabilities(scores)
     return scans.choose(scores), weights, noise
-
-
-def _by_first_row(labels: Ints, k: int) -> Ints:
-    """The tracks in the order of their first rows, and then those that have none."""
-    firsts = np.full(k, len(labels))
-    np.minimum.at(firsts, labels, np.arange(len(labels)))
-    return np.argsort(firsts, kind="stable")
