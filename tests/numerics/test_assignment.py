@@ -1,10 +1,16 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from tests.reference import assignment as reference
-from trackwidgets.numerics.assignment import share_rows, share_scans, squared_distances
+from trackwidgets.numerics.assignment import (
+    expected_scores,
+    share_rows,
+    share_scans,
+    squared_distances,
+)
 
 generators = st.integers(0, 1000).map(np.random.default_rng)
 
@@ -40,3 +46,11 @@ def test_a_scan_with_no_likely_matching_is_reported_and_left():
     weights = np.array([[1.0, 1.0], [0.0, 0.0]])
     assert share_scans(weights, np.array([[0, 2]]), 2)[1].all()
     assert weights.tolist() == [[1, 1], [0, 0]]
+
+
+def test_expected_scores_add_the_tracks_own_doubt():
+    rng = np.random.default_rng(0)
+    y, means, variances = rng.normal(size=(7, 2)), rng.normal(size=(3, 7, 2)), rng.random((3, 7, 2))
+    precision, peaks = rng.random((3, 2)), rng.normal(size=3)
+    expected = peaks[:, None] - ((y - means) ** 2 * precision[:, None] + variances).sum(axis=2) / 2
+    assert expected_scores(y, means, variances, precision, peaks) == pytest.approx(expected)

@@ -12,33 +12,33 @@ import numpy as np
 from trackwidgets.arrays import Floats, Ints
 from trackwidgets.numerics.compiling import compiled, inlined
 
-# Bumps this many length scales apart, and this many to a row, give the squared-exponential
-# covariance to within 1e-7.
-_SPACING, _BUMPS = 0.5, 16
-_HEIGHT = math.sqrt(_SPACING * math.sqrt(2 / math.pi))
-_NARROWING = math.exp(-2 * _SPACING**2)
 # Rows this faint change the evidence by less than a search for hyperparameters can resolve.
 _FAINT = 1e-7
 
 
 @compiled
-def bump_features(t: Floats, lengthscale: float) -> tuple[Ints, Floats]:
-    """Gaussian bumps at sorted times. Only those near a row exist, at any length scale."""
-    first, features = np.zeros(len(t), np.int64), np.empty((len(t), _BUMPS))
+def bump_features(t: Floats, lengthscale: float, spacing: float, count: int) -> tuple[Ints, Floats]:
+    """Gaussian bumps for the squared-exponential covariance, `count` at each of the sorted times.
+
+    They stand `spacing` length scales apart. Only those near a row exist, so that a short length
+    scale costs no more than `count` bumps a row.
+    """
+    first, features = np.zeros(len(t), np.int64), np.empty((len(t), count))
+    height, narrowing = math.sqrt(spacing * math.sqrt(2 / math.pi)), math.exp(-2 * spacing**2)
     last = 0.0
     for i in range(len(t)):
-        place = t[i] / (lengthscale * _SPACING)
+        place = t[i] / (lengthscale * spacing)
         cell = np.floor(place)
         if i:
-            first[i] = first[i - 1] + int(min(cell - last, _BUMPS))
+            first[i] = first[i - 1] + int(min(cell - last, count))
         last = cell
-        distance = place - cell + (_BUMPS // 2 - 1)
-        value = _HEIGHT * math.exp(-((distance * _SPACING) ** 2))
-        factor = math.exp((2 * distance - 1) * _SPACING**2)
-        for b in range(_BUMPS):
+        distance = place - cell + (count // 2 - 1)
+        value = height * math.exp(-((distance * spacing) ** 2))
+        factor = math.exp((2 * distance - 1) * spacing**2)
+        for b in range(count):
             features[i, b] = value
             value *= factor
-            factor *= _NARROWING
+            factor *= narrowing
     return first, features
 
 

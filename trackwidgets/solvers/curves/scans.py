@@ -74,7 +74,7 @@ class Scans:
             chance = counts[-1] * math.log(share) + counts[:-1].sum() * math.log1p(-share)
             return -float(chance) - self.log_prior_gain(share)
 
-        share = expit(minimize_scalar(cost, bounds=_CLUTTER_LOG_ODDS, options={"xatol": 0.01}).x)
+        share = expit(minimize_scalar(cost, bounds=_CLUTTER_LOG_ODDS, options={"xatol": 1e-4}).x)
         return np.append(np.full(self.k, (1 - share) / self.k), share)
 
     @cached_property

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from trackwidgets.solvers.curves.rows import Rows
 from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.job import Checkpoint, portion
 
-_SCOUT_WIDTH, _FULL_WIDTH = 16, 64
+_SCOUT_WIDTH, FULL_WIDTH = 16, 64
 # Heavy tails let a track survive a turn or a stale fix that the model did not expect.
 _TAILS = 8.0
 _MERGE_CELL = 1.0
@@ -23,6 +24,14 @@ _MOST_SWAPS_TRIED = 40
 _SWAP_REACH = 4.0
 # Nats that a change must gain to count as a different solution.
 _WORTHWHILE = 1.0
+
+
+class Meeting(NamedTuple):
+    """Two tracks pass closest just before this row."""
+
+    row: int
+    first: int
+    second: int
 
 
 def search(
@@ -69,7 +78,7 @@ def improve(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Soluti
     """Sweep from either end in turn with what has been learned, until that finds nothing new."""
     for turn in range(_MOST_SWEEPS):
         checkpoint(turn / _MOST_SWEEPS)
-        weights = sweep(rows, best.model, best.scans, _FULL_WIDTH, backwards=turn % 2 == 0)
+        weights = sweep(rows, best.model, best.scans, FULL_WIDTH, backwards=turn % 2 == 0)
         found = learn(rows, best.model, best.scans, weights, rounds=3)
         gain = found.bound - best.bound
         best = best_of([best, found])
@@ -117,24 +126,31 @@ def swap_tails(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Sol
     """Where two tracks pass closest, let each go on as the other did, and keep what is better."""
     tried: set[int] = set()
     improved = False
-    meetings = _meetings(rows, best)
+    waiting = meetings(rows, best)
     for attempt in range(_MOST_SWAPS_TRIED):
-        meeting = next((item for item in meetings if item[0] not in tried), None)
+        meeting = next((item for item in waiting if item.row not in tried), None)
         if meeting is None:
             break
         checkpoint(attempt / _MOST_SWAPS_TRIED)
-        row, first, second = meeting
-        tried.add(row)
-        weights = best.weights.copy()
-        weights[[first, second], row:] = weights[[second, first], row:]
-        swapped = settle(rows, best.model, best.scans, weights, 12, to_beat=best.bound)
-        if swapped.bound > best.bound + 0.1:
-            best, improved, meetings = swapped, True, _meetings(rows, swapped)
+        tried.add(meeting.row)
+        rival = swapped(rows, best, meeting, to_beat=best.bound)
+        if rival.bound > best.bound + 0.1:
+            best, improved, waiting = rival, True, meetings(rows, rival)
     return learn(rows, best.model, best.scans, best.weights, rounds=3) if improved else best
 
 
-def _meetings(rows: Rows, solution: Solution[Model]) -> list[tuple[int, int, int]]:
-    """(row, track, track) at each close approach, the closest first."""
+def swapped(
+    rows: Rows, found: Solution[Model], meeting: Meeting, to_beat: float
+) -> Solution[Model]:
+    """Where the solution settles once two tracks have traded their tails."""
+    row, first, second = meeting
+    weights = found.weights.copy()
+    weights[[first, second], row:] = weights[[second, first], row:]
+    return settle(rows, found.model, found.scans, weights, 12, to_beat)
+
+
+def meetings(rows: Rows, solution: Solution[Model]) -> list[Meeting]:
+    """Each close approach, the closest first."""
     starts = rows.time_edges[:-1]
     noise = solution.model.dynamics(rows[:1]).noise
     means = solution.posterior.means[:, starts] / noise
@@ -143,7 +159,7 @@ def _meetings(rows: Rows, solution: Solution[Model]) -> list[tuple[int, int, int
         gaps, others, times = _approaches(means[first] - means[first + 1 :])
         for gap, other, row in zip(gaps.round(6), others, starts[times + 1], strict=True):
             found.append((gap, int(row), first, first + 1 + int(other)))
-    return [meeting[1:] for meeting in sorted(found)]
+    return [Meeting(*meeting[1:]) for meeting in sorted(found)]
 
 
 def _approaches(apart: Floats) -> tuple[Floats, Ints, Ints]:

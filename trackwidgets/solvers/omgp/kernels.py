@@ -19,7 +19,10 @@ from trackwidgets.solvers.curves.rows import Rows
 
 # A periodic track's cost grows with the square of this many length scales to a period.
 MOST_LENGTHS_PER_PERIOD = 64
-_VARIANCE_LEFT_OUT = 1e-10
+_VARIANCE_LEFT_OUT = 1e-14
+# The spacing and number of bumps that give the squared exponential to 1e-7, and to 1e-11. The
+# coarse ones' error would begin to show through the noise at ratios above `_SHARP`.
+_COARSE, _FINE, _SHARP = (0.5, 16), (0.41, 26), 1e4
 
 
 class Smoothed(NamedTuple):
@@ -57,13 +60,13 @@ class Kernel:
         return self.lengthscale
 
     def smooth(self, rows: Rows, weights: Floats, ratios: Floats) -> Smoothed:
-        return Smoothed(*basis_smooth(*self.features(rows.t), rows.y, weights, ratios))
+        return Smoothed(*basis_smooth(*self.features(rows.t, ratios), rows.y, weights, ratios))
 
     def evidence(self, rows: Rows, weights: Floats, ratios: Floats) -> tuple[Floats, Floats]:
         """Squares and log dets (r, d), summed over tracks, for several `ratios` (r, d)."""
-        return basis_evidence(*self.features(rows.t), rows.y, weights, ratios)
+        return basis_evidence(*self.features(rows.t, ratios), rows.y, weights, ratios)
 
-    def features(self, t: Floats) -> tuple[Ints, Floats]:
+    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats]:
         """The first basis function that each time touches, and the values from there on."""
         raise NotImplementedError
 
@@ -74,8 +77,8 @@ class SquaredExponential(Kernel):
     name = "rbf"
     shear = 3.0
 
-    def features(self, t: Floats) -> tuple[Ints, Floats]:
-        return bump_features(t, self.lengthscale)
+    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats]:
+        return bump_features(t, self.lengthscale, *(_FINE if ratios.max() > _SHARP else _COARSE))
 
 
 class Periodic(Kernel):
@@ -88,9 +91,9 @@ class Periodic(Kernel):
     def working_length(self) -> float:
         return max(self.lengthscale, self.period / MOST_LENGTHS_PER_PERIOD)
 
-    def features(self, t: Floats) -> tuple[Ints, Floats]:
+    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats]:
         sharpness = self.period / (math.tau * self.working_length)
-        powers = 2 * ive(np.arange(int(7 * sharpness) + 8), sharpness**2)
+        powers = 2 * ive(np.arange(int(8 * sharpness) + 10), sharpness**2)
         powers[0] /= 2
         count = max(int(np.count_nonzero(powers > _VARIANCE_LEFT_OUT)), 2)
         turn = np.exp(1j * math.tau * (t % self.period / self.period))
@@ -108,7 +111,7 @@ class Linear(Kernel):
     def length_for(cls, frequency: float, power: float) -> float:
         return 0.5
 
-    def features(self, t: Floats) -> tuple[Ints, Floats]:
+    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats]:
         slopes = (t - 0.5) / self.lengthscale
         return np.zeros(len(t), np.int64), np.column_stack([np.ones(len(t)), slopes])
 

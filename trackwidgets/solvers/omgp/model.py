@@ -28,6 +28,8 @@ class Mixture:
     Attributes:
         shares: (k,) the mixing weights, and then the clutter's.
         guide: a Matérn prior to stand for this one in a beam search, if one has been learned.
+        prefers_even: whether tracks keep equal mixing weights until the data clearly objects.
+            A search needs this: free weights reward whichever labels happen to be most uneven.
     """
 
     k: int
@@ -36,6 +38,7 @@ class Mixture:
     given: Given
     background: Clutter | None = None
     guide: Prior | None = None
+    prefers_even: bool = False
 
     @classmethod
     def even(cls, k: int, prior: Prior, given: Given, background: Clutter | None) -> Self:
@@ -119,6 +122,8 @@ class Mixture:
         """These priors, with the mixing weights and clutter that suit the weights."""
         background = self.background and self.background.learned(rows, weights[-1])
         shares = scans.likeliest_shares(weights)
+        if self.prefers_even:
+            shares = _levelled(shares, weights[: self.k].sum(axis=1))
         return replace(self, priors=priors, shares=shares, background=background)
 
     def reach(self, rows: Rows) -> float:
@@ -142,3 +147,11 @@ class Mixture:
     def _clutter_scores(self, rows: Rows) -> Floats:
         assert self.background is not None
         return math.log(self.shares[-1]) + self.background.log_density(rows)
+
+
+def _levelled(shares: Floats, counts: Floats) -> Floats:
+    """The tracks' shares made equal, unless these `counts` (k,) of rows pay for the difference."""
+    k = len(counts)
+    even = float(shares[:k].mean())
+    gain, price = float(counts @ np.log(shares[:k] / even)), (k + 1) / 2 * math.log1p(counts.sum())
+    return shares if gain > price else np.append(np.full(k, even), shares[k:])

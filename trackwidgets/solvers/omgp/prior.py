@@ -20,6 +20,7 @@ _RATIO_STEP, _LENGTH_STEP = 0.5, 0.25
 _STENCIL = _RATIO_STEP * np.array([[-1.0], [0.0], [1.0]])
 # Costs are twice the negative bound. A step that promises less than this is not taken.
 _TOLERANCE = 0.05
+_MOST_NEWTON_STEPS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,14 +103,14 @@ class Prior:
         def profile(place: float) -> float:
             near = min(found, key=lambda other: abs(other - place), default=start)
             guess = found[near][1] if found else np.log(self.ratios)
-            kernel = replace(self.kernel, lengthscale=math.exp(place))
+            kernel = type(self.kernel)(math.exp(place), self.kernel.period)
             found[place] = objective.best_ratios(kernel, guess + kernel.shear * (place - near))
             return found[place][0]
 
         if given.lengthscale is None:
             low, high = (math.log(length) for length in self._lengths(rows, k))
             place = descend(profile, start, _LENGTH_STEP, min(low, start), max(high, start))
-            kernel = replace(self.kernel, lengthscale=math.exp(place))
+            kernel = type(self.kernel)(math.exp(place), self.kernel.period)
         else:
             place, kernel = start, self.kernel
             profile(start)
@@ -128,12 +129,13 @@ class _Objective:
     def __init__(self, rows: Rows, weights: Floats, given: Given) -> None:
         self.rows, self.weights, self.given = rows, weights, given
         self.count = max(float(weights.sum()), 1e-9)
-        self.low, self.high = (np.full(rows.y.shape[1], end) for end in _LOG_RATIOS)
+        high = np.full(rows.y.shape[1], _LOG_RATIOS[1])
         if given.amplitude is not None:
             least = LEAST_NOISE if given.noise is None else given.noise
-            self.high = np.clip(2 * np.log(given.amplitude / least), *_LOG_RATIOS)
-            if given.noise is not None:
-                self.low = self.high
+            high = np.clip(2 * np.log(given.amplitude / least), *_LOG_RATIOS)
+        is_fixed = given.amplitude is not None and given.noise is not None
+        self._start: tuple[float, Kernel, Floats] | None = None
+        self.limits = [(end if is_fixed else _LOG_RATIOS[0], end) for end in high.tolist()]
 
     def costs(self, kernel: Kernel, log_ratios: Floats) -> tuple[Floats, Floats]:
         """The costs and the noise's variances, for `log_ratios` (r, d)."""
@@ -149,26 +151,48 @@ class _Objective:
 
     def best_ratios(self, kernel: Kernel, start: Floats) -> tuple[float, Floats]:
         """The least total cost and its log ratios, by Newton steps in all columns at once."""
-        place = np.minimum(np.maximum(start, self.low), self.high)
-        limit, step = np.full(len(place), 3.0), np.zeros(len(place))
-        for _ in range(12):
-            below, here, above = self.costs(kernel, place + _STENCIL)[0]
-            slope = (above - below) / (2 * _RATIO_STEP)
-            bend = np.maximum((above + below - 2 * here) / _RATIO_STEP**2, 1e-3)
-            limit[slope * step > 0] /= 2
-            lowest = np.maximum(self.low - place, -limit)
-            step = np.minimum(
-                np.maximum(-slope / bend, lowest), np.minimum(self.high - place, limit)
-            )
-            place = place + step
-            change = step * (slope + step * bend / 2)
-            if ((np.abs(step) < _RATIO_STEP) | (change > -_TOLERANCE)).all():
-                return float((here + change).sum()), place
-        return float(here.sum()), place - step
+        columns = [_Newton(x, *ends) for x, ends in zip(start.tolist(), self.limits, strict=True)]
+        for _ in range(_MOST_NEWTON_STEPS):
+            costs = self.costs(kernel, [column.place for column in columns] + _STENCIL)[0]
+            if self._start is None:
+                self._start = float(costs[1].sum()), kernel, np.array([c.place for c in columns])
+            moving = [
+                column.step(*own) for column, own in zip(columns, costs.T.tolist(), strict=True)
+            ]
+            if not any(moving):
+                break
+        return sum(column.cost for column in columns), np.array(
+            [column.place for column in columns]
+        )
 
     def complete(self, kernel: Kernel, log_ratios: Floats) -> tuple[Prior, float]:
+        """This prior and its merit; or the first one tried, if the parabolas have overshot."""
         costs, variances = self.costs(kernel, log_ratios[None])
+        if self._start is not None and self._start[0] < costs.sum():
+            _, kernel, log_ratios = self._start
+            costs, variances = self.costs(kernel, log_ratios[None])
         return Prior(kernel, np.exp(log_ratios), np.sqrt(variances[0])), -float(costs.sum()) / 2
+
+
+class _Newton:
+    """One column's search for its log ratio. Plain floats are faster here than tiny arrays."""
+
+    def __init__(self, start: float, low: float, high: float) -> None:
+        self.place, self.low, self.high = min(max(start, low), high), low, high
+        self.cost, self._longest, self._last = math.inf, 3.0, 0.0
+
+    def step(self, below: float, here: float, above: float) -> bool:
+        """Move to the bottom of the parabola through these costs. True if that was far."""
+        slope = (above - below) / (2 * _RATIO_STEP)
+        bend = max((above + below - 2 * here) / _RATIO_STEP**2, 1e-3)
+        if slope * self._last > 0:
+            self._longest /= 2
+        step = min(max(-slope / bend, -self._longest), self._longest)
+        self._last = step = min(max(step, self.low - self.place), self.high - self.place)
+        change = step * (slope + step * bend / 2)
+        is_far = abs(step) > _RATIO_STEP and change < -_TOLERANCE
+        self.place, self.cost = self.place + step, here if is_far else here + change
+        return is_far
 
 
 def descend(
@@ -176,7 +200,7 @@ def descend(
 ) -> float:
     """A local minimum, in few calls if `start` is near it: walk downhill, then fit parabolas."""
     costs = {start: cost(start)}
-    for _ in range(16):
+    for _ in range(20):
         places = sorted(costs)
         best = min(costs, key=costs.__getitem__)
         rank = places.index(best)
@@ -190,9 +214,10 @@ def descend(
             rising = (costs[right] - costs[best]) / (right - best)
             bend = (rising - falling) / (right - left)
             place = (left + best) / 2 - falling / (2 * bend) if bend > 0 else best
-            if right - left > 4 * step and abs(place - best) < step / 2:
-                # Across a wide bracket, a parabola is not to be trusted to have finished.
-                place = best + (step if right - best > best - left else -step)
+            wider = max(right - best, left - best, key=abs)
+            if abs(wider) > 2.5 * step and abs(place - best) < abs(wider) / 8:
+                # A far wall bends the parabola so that it seems to have finished.
+                place = best + math.copysign(max(step, abs(wider) / 4), wider)
             elif bend * (place - best) ** 2 < _TOLERANCE:
                 break
         else:

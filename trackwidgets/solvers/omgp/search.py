@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -17,12 +18,18 @@ from trackwidgets.solvers.curves.spline_model import neighbour_distance
 from trackwidgets.solvers.job import Checkpoint, portion
 from trackwidgets.solvers.omgp.choosing import choose_kernels
 from trackwidgets.solvers.omgp.clutter import Clutter
-from trackwidgets.solvers.omgp.kernels import Matern12, Matern32, Matern52, SquaredExponential
+from trackwidgets.solvers.omgp.kernels import Matern32, Matern52, SquaredExponential
+from trackwidgets.solvers.omgp.manoeuvres import allow_manoeuvres
 from trackwidgets.solvers.omgp.model import Mixture
 from trackwidgets.solvers.omgp.prior import Given, Prior
+from trackwidgets.solvers.omgp.untangling import untangle
 
-_USUAL_KERNELS = (SquaredExponential, Matern52, Matern32, Matern12)
+# The kernels to search under. The others are only tried on what that search finds.
+_USUAL_KERNELS = (SquaredExponential, Matern52, Matern32)
 _MOST_M_STEPS, _MOST_E_STEPS = 40, 30
+# First length scales, over the span, and noise levels, over a k-th of the spread. The paper leaves
+# them open and no one pair suits all its examples, so the random starts take these in turn.
+_FIRST_SCALES = ((3.0, 0.3), (0.2, 1.0), (1.0, 0.7), (0.2, 0.3), (3.0, 1.0))
 # A lead in log score that leaves the other tracks nothing.
 _CERTAIN = 100.0
 
@@ -36,7 +43,10 @@ def guesses(rows: Rows, k: int, clutter: bool) -> list[Mixture]:
     """Scouts from nimble to stiff. They are free of what is given, which may suit no search."""
     background = Clutter.guess(rows, may_be_even=True) if clutter else None
     reaches = [1, *(reach for reach in (4, 16) if 4 * reach * rows.spacing(k) < rows.span)]
-    return [Mixture.even(k, first_prior(rows, k, reach), Given(), background) for reach in reaches]
+    models = [
+        Mixture.even(k, first_prior(rows, k, reach), Given(), background) for reach in reaches
+    ]
+    return [replace(model, prefers_even=True) for model in models]
 
 
 def search(
@@ -61,10 +71,11 @@ def search(
         best = choose_kernels(rows, best, given, _USUAL_KERNELS)
         best = improve(rows, best, portion(report, 0.25, 0.5))
         best = challenge(rows, best, restarts, rng, portion(report, 0.5, 0.55))
-        best = swap_tails(rows, best, portion(report, 0.55, 0.7))
+        best = untangle(rows, best, portion(report, 0.55, 0.7))
         chosen = choose_kernels(rows, best, given)
         if type(chosen.model.priors[0].kernel) is not type(best.model.priors[0].kernel):
-            chosen = swap_tails(rows, chosen, portion(report, 0.75, 0.9))
+            chosen = untangle(rows, chosen, portion(report, 0.75, 0.9))
+        chosen = allow_manoeuvres(rows, chosen)
         return separate(rows, chosen, portion(report, 0.9, 1.0)) if per_track else chosen
 
     best = search_under(scans, portion(checkpoint, 0.0, 0.8))
@@ -75,7 +86,7 @@ def search(
 
 
 def separate(rows: Rows, shared: Solution[Mixture], checkpoint: Checkpoint) -> Solution[Mixture]:
-    """Give each track its own prior, from the shared one and from ladders of unlike noise."""
+    """Give each track its own prior, starting from the shared one and from unlike ones."""
     model, scans, prior = shared.model, shared.scans, shared.model.priors[0]
     guide = prior if model.guide is None else model.guide
     model = replace(model, priors=(prior,) * model.k, guide=guide)
@@ -87,13 +98,34 @@ def separate(rows: Rows, shared: Solution[Mixture], checkpoint: Checkpoint) -> S
         start = replace(model, priors=tuple(rung.obeying(model.given) for rung in ladder))
         even = np.full(shared.weights.shape, 1 / len(shared.weights))
         found.append(learn(rows, start, scans, settle(rows, start, scans, even).weights, rounds=8))
+    if model.k > 1 and not model.clutter and (weights := _peel(rows, model.k)) is not None:
+        found.append(learn(rows, model, scans, weights, rounds=8))
     best = choose_kernels(rows, best_of(found), model.given)
     best = swap_tails(rows, best, portion(checkpoint, 0.75, 1.0))
     return learn(rows, best.model, scans, best.weights, rounds=8)
 
 
+def _peel(rows: Rows, k: int) -> Floats | None:
+    """Weights in which the clearest track was found first, with all the others as its clutter."""
+    lone, noise = guesses(rows, 1, True)[0], neighbour_distance(rows, k)
+    scales = product((0.2, 0.6), (2, 6))
+    priors = [
+        Prior.guess(Matern52, rows, k, noise * part, reach, math.inf) for part, reach in scales
+    ]
+    scouts = [replace(lone, priors=(prior,)) for prior in priors]
+    alone = scout(rows, scouts, Scans.find(rows, 1, True), lambda _: None)
+    left = alone.labels == 1
+    if not left.any():
+        return None
+    rest, weights = rows[left], one_hot(np.zeros(len(rows), np.int64), k)
+    others = scout(rest, guesses(rest, k - 1, False), Scans.find(rest, k - 1), lambda _: None)
+    weights[0, left], weights[1:, left] = 0.0, others.weights
+    return weights
+
+
 def converge(rows: Rows, found: Solution[Mixture], checkpoint: Checkpoint) -> Solution[Mixture]:
     """Section 3.2: M-steps and full E-steps in turn, until the bound levels off."""
+    found = replace(found, model=replace(found.model, prefers_even=False))
     for taken in range(_MOST_M_STEPS):
         checkpoint(taken / (taken + 10))
         model = found.model.learned(rows, found.weights, found.scans)
@@ -104,12 +136,18 @@ def converge(rows: Rows, found: Solution[Mixture], checkpoint: Checkpoint) -> So
 
 
 def published_guess(rows: Rows, k: int, clutter: bool, given: Given, per_track: bool) -> Mixture:
-    """Smooth tracks as wide as the data, whose noise would share its spread between them."""
-    noise = np.full(rows.y.shape[1], 0.5 / k)
-    prior = Prior(SquaredExponential(rows.span / 5, rows.span), noise**-2.0, noise).recast(given)
+    prior = _published_prior(rows, k, given, 0)
     background = Clutter.guess(rows, may_be_even=False) if clutter else None
     model = Mixture.even(k, prior, given, background)
     return replace(model, priors=model.priors * (k if per_track else 1))
+
+
+def _published_prior(rows: Rows, k: int, given: Given, turn: int) -> Prior:
+    length, level = _FIRST_SCALES[turn % len(_FIRST_SCALES)]
+    noise = np.full(rows.y.shape[1], level / k)
+    return Prior(SquaredExponential(length * rows.span, rows.span), noise**-2.0, noise).recast(
+        given
+    )
 
 
 def random_starts(
@@ -129,7 +167,9 @@ def random_starts(
 
     def run(index: int) -> Solution[Mixture]:
         weights = one_hot(rng.integers(groups, size=len(rows)), groups)
-        first = settle(rows, model, scans, weights, _MOST_E_STEPS)
+        prior = _published_prior(rows, model.k, model.given, index)
+        fresh = replace(model, priors=(prior,) * len(model.priors))
+        first = settle(rows, fresh, scans, weights, _MOST_E_STEPS)
         return converge(
             rows, first, portion(checkpoint, 0.9 * index / runs, 0.9 * (index + 1) / runs)
         )

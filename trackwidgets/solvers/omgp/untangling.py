@@ -1,0 +1,100 @@
+"""Deciding who went where at close passes, when the choices are only a few nats apart.
+
+A plain swap of tails is judged under hyperparameters that were fitted to its rival, and cannot
+mend a knot of three tracks. Near misses therefore get their own M-step, and a second swap.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trackwidgets.solvers.curves.mixture import Model, Solution, learn, settle
+from trackwidgets.solvers.curves.rows import Rows
+from trackwidgets.solvers.curves.search import (
+    FULL_WIDTH,
+    Meeting,
+    best_of,
+    meetings,
+    swapped,
+    sweep,
+)
+from trackwidgets.solvers.job import Checkpoint, portion
+
+_MOST_ROUNDS, _MOST_SWAPS_TRIED, _NEAR_MISSES_KEPT = 4, 40, 3
+# In nats: a real gain, a near miss, and a swap that is not worth trying again.
+_GAIN, _NEAR, _HOPELESS = 0.1, 5.0, 30.0
+# A fresh sweep this close to the best bound is the same solution.
+_SAME = 0.5
+# A second swap lies within this share of the rows from the first.
+_KNOT = 0.25
+
+
+def untangle(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Solution[Model]:
+    """Swap tails until nothing helps; where that was a close call, start again from new sweeps."""
+    best, doubtful = _swap(rows, best, portion(checkpoint, 0.0, 0.4))
+    for turn in range(2 if doubtful else 0):
+        weights = sweep(rows, best.model, best.scans, FULL_WIDTH, backwards=bool(turn))
+        rival = settle(rows, best.model, best.scans, weights)
+        if best.bound - _HOPELESS < rival.bound and abs(rival.bound - best.bound) > _SAME:
+            report = portion(checkpoint, 0.4 + 0.3 * turn, 0.7 + 0.3 * turn)
+            best = best_of([best, _swap(rows, rival, report)[0]])
+    return best
+
+
+def _swap(
+    rows: Rows, best: Solution[Model], checkpoint: Checkpoint
+) -> tuple[Solution[Model], bool]:
+    """The best solution that swaps lead to, and whether any swap was taken or nearly so."""
+    hopeless: set[int] = set()
+    doubtful = False
+    for turn in range(_MOST_ROUNDS):
+        report = portion(checkpoint, turn / _MOST_ROUNDS, (turn + 1) / _MOST_ROUNDS)
+        found, near_misses = _try_each(rows, best, hopeless, report)
+        rivals = [found] if found is not best else _follow_up(rows, best, near_misses)
+        if not rivals:
+            break
+        doubtful, last = True, best
+        best = best_of([best, *(learn(rows, s.model, s.scans, s.weights, 1) for s in rivals)])
+        if best.bound < last.bound + _GAIN:
+            break
+    return best, doubtful
+
+
+def _try_each(
+    rows: Rows, best: Solution[Model], hopeless: set[int], checkpoint: Checkpoint
+) -> tuple[Solution[Model], list[tuple[Solution[Model], Meeting]]]:
+    """Take every swap that helps, and list those that nearly did. `hopeless` rows are added to."""
+    tried, near_misses, waiting = set(hopeless), [], meetings(rows, best)
+    for attempt in range(_MOST_SWAPS_TRIED):
+        meeting = next((item for item in waiting if item.row not in tried), None)
+        if meeting is None:
+            break
+        checkpoint(attempt / _MOST_SWAPS_TRIED)
+        tried.add(meeting.row)
+        rival = swapped(rows, best, meeting, to_beat=best.bound - _NEAR)
+        if rival.bound > best.bound + _GAIN:
+            best, waiting = rival, meetings(rows, rival)
+        elif rival.bound < best.bound - _HOPELESS:
+            hopeless.add(meeting.row)
+        elif rival.bound > best.bound - _NEAR and _differ(rival, best):
+            near_misses.append((rival, meeting))
+    return best, near_misses
+
+
+def _follow_up(
+    rows: Rows, best: Solution[Model], near_misses: list[tuple[Solution[Model], Meeting]]
+) -> list[Solution[Model]]:
+    """The most promising of the near misses, each alone or with a second swap in the same knot."""
+    rivals = []
+    for rival, first in sorted(near_misses, key=lambda pair: -pair[0].bound)[:_NEAR_MISSES_KEPT]:
+        rivals.append(rival)
+        for second in meetings(rows, rival)[:_MOST_SWAPS_TRIED]:
+            shares_one_track = len({*first[1:]} & {*second[1:]}) == 1
+            if shares_one_track and abs(second.row - first.row) < _KNOT * len(rows):
+                rivals.append(swapped(rows, rival, second, to_beat=best.bound - 1))
+    return sorted(rivals, key=lambda rival: -rival.bound)[:_NEAR_MISSES_KEPT]
+
+
+def _differ(one: Solution[Model], other: Solution[Model]) -> bool:
+    """Whether more than a few rows have changed track."""
+    return bool(np.abs(one.weights - other.weights).sum() > 6)
