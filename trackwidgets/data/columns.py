@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from trackwidgets.arrays import Floats
 from trackwidgets.data.observations import Observations
 from trackwidgets.data.pulses import Pulses
+from trackwidgets.data.readings import Readings
 from trackwidgets.parameters import suggest
 
 Column = str | int
@@ -33,6 +34,7 @@ def choose_columns(
     truth: Column | None,
     id: Column | None,
     sensors: Any = None,
+    network: Any = None,
 ) -> Observations:
     """Take the columns that the options name, and guess the rest from those left."""
     names = list(table.columns)
@@ -49,6 +51,7 @@ def choose_columns(
     id_name = id_name or _claim("id", free)
     kind: Callable[..., Observations] = Observations
     looks_like_pulses = all(positions_of(name, free) for name in ("amplitude", "sensor"))
+    looks_like_roads = all(positions_of(name, free) for name in ("speed", "segment", "position"))
     if sensors is not None or (looks_like_pulses and values is None):
         if sensors is None:
             raise ValueError(
@@ -58,6 +61,10 @@ def choose_columns(
         value_names = value_names or [_require("amplitude", free, table)]
         heard_by = _identities(table[_require("sensor", free, table)])
         kind = partial(Pulses, sensor=heard_by, sensors=sensors)
+    elif network is not None or (looks_like_roads and values is None):
+        value_names = value_names or [_require(name, free, table) for name in ("speed", "position")]
+        segment = _identities(table[_require("segment", free, table)])
+        kind = partial(Readings, segment=segment, network=network)
     time_name = time_name or _claim_time(table, free)
     if value_names is None:
         value_names = _guess_values(table, free)

@@ -9,12 +9,15 @@ from typing import Any
 import anywidget
 import ipywidgets as ipw
 
+from trackwidgets.data.descriptions import load_description
+from trackwidgets.data.network import Network
 from trackwidgets.data.pulses import Sensors
 from trackwidgets.data.reading import read
 from trackwidgets.widgets.history import Edit, Leap
 from trackwidgets.widgets.parts import Column, as_html, bundle, make
 
 MOST_BYTES = 500 * 2**20
+_NEEDS = {"network": b"segment", "sensors": b"sensor"}
 _ADVICE = "A CSV file with a time column t and values x, y or z. A truth column scores the fit."
 
 
@@ -82,7 +85,11 @@ class UploadTab(Column):
     def _load(self, name: str, content: bytes) -> None:
         """A table and the file that describes its sensors may come in either order."""
         if name.lower().endswith(".json"):
-            self._companions = {"sensors": Sensors.read(io.BytesIO(content))}
+            described = load_description(io.BytesIO(content), "uploaded")
+            if "segments" in described:
+                self._companions = {"network": Network.read(described)}
+            else:
+                self._companions = {"sensors": Sensors.read(described)}
         else:
             self._table = name, content
         if self._table is None:
@@ -90,5 +97,5 @@ class UploadTab(Column):
             return
         name, content = self._table
         header = content[:1000].lower()
-        options = self._companions if b"sensor" in header else {}
+        options = {key: item for key, item in self._companions.items() if _NEEDS[key] in header}
         self._edit(Edit(read(io.BytesIO(content), **options), Leap.NEW_UNITS, file=name))
