@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from trackwidgets.arrays import Bools, Ints
+from trackwidgets.arrays import Bools, Floats, Ints
 from trackwidgets.data.identities import CLUTTER, UNKNOWN
 from trackwidgets.solvers.fit import Fit
 
@@ -66,6 +66,19 @@ def mistakes(fit: Fit) -> Bools:
     matches = match_tracks(fit.labels, np.where(counted, truth, UNKNOWN))
     renamed = np.append(np.where(matches == UNMATCHED, UNKNOWN, matches), CLUTTER)
     return counted & (renamed[fit.labels] != truth)
+
+
+def running_purity(fit: Fit) -> tuple[Floats, Floats]:
+    """Times, and the purity of the last twentieth of the rows before each."""
+    rows = fit.data.time_order[_counted(fit)[fit.data.time_order]]
+    window = max(len(rows) // 20, min(len(rows), 20), 1)
+    ends = np.unique(np.linspace(window, len(rows), 120 if len(rows) else 0).astype(np.int64))
+    purities = []
+    for end in ends:
+        recent = rows[end - window : end : 1 + window // 1000]
+        overlaps = _Overlaps(fit.labels[recent], fit.data.true_labels[recent])
+        purities.append(overlaps.rows_in_majorities() / len(recent))
+    return fit.data.t[rows[ends - 1]], np.array(purities)
 
 
 def match_tracks(labels: Ints, reference: Ints) -> Ints:

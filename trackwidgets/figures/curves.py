@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from trackwidgets.figures.picture import Picture
-from trackwidgets.figures.scene import Band, Layer, Line, Panel, stacked
+from trackwidgets.figures.scene import Band, Layer, Line, Panel, Shade, stacked
 
 MOST_PANELS = 5
 BAND_DEVIATIONS = 2
@@ -15,9 +15,14 @@ def against_time(picture: Picture) -> list[Panel]:
     data = picture.data
     curves, truth = list(picture.curves()), picture.true_paths()
     count = min(data.dimensions, MOST_PANELS)
+    periods = picture.fit._periods() if picture.fit else []
     panels = []
     for column in range(count):
-        bands: list[Layer] = []
+        bands: list[Layer] = [
+            Shade(period.starts, period.ends, "" if column else period.label, period.alarming)
+            for period in periods
+            if len(period.starts)
+        ]
         lines: list[Layer] = []
         for track, t, curve in curves:
             mean = curve.mean[:, column]

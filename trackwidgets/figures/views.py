@@ -7,6 +7,7 @@ from collections.abc import Callable
 from trackwidgets.arrays import Floats
 from trackwidgets.data.pulses import Pulses
 from trackwidgets.figures.curves import against_time, in_the_plane
+from trackwidgets.figures.individuals import individuals
 from trackwidgets.figures.picture import Picture
 from trackwidgets.figures.pulses import map_and_pulses
 from trackwidgets.figures.scene import Panel, Scene
@@ -23,8 +24,10 @@ def views_of(picture: Picture) -> dict[str, View]:
     views: dict[str, View] = {"time": against_time}
     if data.dimensions > 1:
         views = {"plane": in_the_plane} | views
+    if data.id is not None or (fit and fit._online):
+        views = {"individuals": individuals} | views
     if fit and fit._workings_view:
-        usual = next(iter(views.values()))
+        usual = views.get("plane", against_time)
         views[fit._workings_view] = lambda shown: beside_workings(shown, usual(shown)[0])
     return views
 

@@ -1,9 +1,10 @@
 """What a stroke makes of each kind of data."""
 
 from trackwidgets.widgets.sheets.curves import CurveSheet, PathSheet
+from trackwidgets.widgets.sheets.individuals import IndividualSheet
 from trackwidgets.widgets.sheets.pulses import PulseSheet
 from trackwidgets.widgets.sheets.sheet import Sheet
 
 __all__ = ["SHEETS", "Sheet"]
 
-SHEETS: tuple[type[Sheet], ...] = (CurveSheet, PathSheet, PulseSheet)
+SHEETS: tuple[type[Sheet], ...] = (CurveSheet, PathSheet, IndividualSheet, PulseSheet)

@@ -42,7 +42,8 @@ class _ScatteringSheet(Sheet):
 
     @classmethod
     def holds(cls, data: Observations) -> bool:
-        return type(data) is Observations and data.dimensions == cls.dimensions
+        plain = type(data) is Observations and (data.id is None or cls.dimensions > 1)
+        return plain and data.dimensions == cls.dimensions
 
     @classmethod
     def blank(cls) -> Observations:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import itertools
-from typing import ClassVar
+from typing import Any, ClassVar
+
+from numpy.typing import NDArray
 
 from trackwidgets.data.observations import Observations
 from trackwidgets.figures.scene import Range
@@ -31,7 +33,12 @@ class Sheet(Settings):
         raise NotImplementedError
 
 
-def new_name(taken: object) -> int:
-    """The least whole number that is not, as text, in this array of identities, if there is one."""
-    names = set(map(str, set(taken.tolist()))) if hasattr(taken, "tolist") else set()
-    return next(name for name in itertools.count() if str(name) not in names)
+def new_names(taken: NDArray[Any] | None, count: int) -> list[int]:
+    """The least whole numbers that are not, as text, among these identities."""
+    names = set() if taken is None else set(map(str, set(taken.tolist())))
+    free = (name for name in itertools.count() if str(name) not in names)
+    return list(itertools.islice(free, count))
+
+
+def new_name(taken: NDArray[Any] | None) -> int:
+    return new_names(taken, 1)[0]
