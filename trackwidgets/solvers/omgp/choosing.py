@@ -17,11 +17,11 @@ from trackwidgets.solvers.omgp.prior import Given, Prior
 
 # Nats by which a later kernel must beat an earlier one, so that rounding errors do not choose.
 _TIE = 0.01
-_ALL = tuple(KERNELS.values())
+ALL_KERNELS = tuple(KERNELS.values())
 
 
 def choose_kernels(
-    rows: Rows, found: Solution[Mixture], given: Given, kinds: Sequence[type[Kernel]] = _ALL
+    rows: Rows, found: Solution[Mixture], given: Given, kinds: Sequence[type[Kernel]] = ALL_KERNELS
 ) -> Solution[Mixture]:
     """The solution that `choose_priors` leads to."""
     model = choose_priors(rows, found.model, found.weights, found.scans, given, kinds)
@@ -34,7 +34,7 @@ def choose_priors(
     all_weights: Floats,
     scans: Scans,
     given: Given,
-    kinds: Sequence[type[Kernel]] = _ALL,
+    kinds: Sequence[type[Kernel]] = ALL_KERNELS,
 ) -> Mixture:
     """The model with the best of `kinds` for each prior, or with the kernel that is given."""
     priors, guide = [], model.guide

@@ -127,7 +127,9 @@ class Mixture:
         return replace(self, priors=priors, shares=shares, background=background)
 
     def reach(self, rows: Rows) -> float:
-        return min(prior.reach(rows, self.k) for prior in self.priors)
+        # A periodic track averages over all its cycles, but can only be followed row by row.
+        priors = self.priors if self.guide is None else (*self.priors, self.guide)
+        return min(prior.reach(rows, self.k) for prior in priors)
 
     def dynamics(self, rows: Rows) -> Dynamics:
         prior = self.priors[0]

@@ -16,16 +16,23 @@ from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.curves.search import best_of, challenge, improve, scout, swap_tails
 from trackwidgets.solvers.curves.spline_model import neighbour_distance
 from trackwidgets.solvers.job import Checkpoint, portion
-from trackwidgets.solvers.omgp.choosing import choose_kernels
+from trackwidgets.solvers.omgp.choosing import ALL_KERNELS, choose_kernels
 from trackwidgets.solvers.omgp.clutter import Clutter
-from trackwidgets.solvers.omgp.kernels import Matern32, Matern52, SquaredExponential
+from trackwidgets.solvers.omgp.kernels import Matern12, Matern32, Matern52, SquaredExponential
 from trackwidgets.solvers.omgp.manoeuvres import allow_manoeuvres
 from trackwidgets.solvers.omgp.model import Mixture
 from trackwidgets.solvers.omgp.prior import Given, Prior
 from trackwidgets.solvers.omgp.untangling import untangle
 
-# The kernels to search under. The others are only tried on what that search finds.
-_USUAL_KERNELS = (SquaredExponential, Matern52, Matern32)
+# The kernels that judge the beam searches. The others are tried on what those find.
+_SEARCH_KERNELS = (SquaredExponential, Matern52, Matern32)
+_LOCAL_KERNELS = (SquaredExponential, Matern12, Matern32, Matern52)
+# The share of the data's duration below which rows are a window of it.
+_WHOLE = 0.95
+# Random partitions seldom beat a beam search, so the refined form tries fewer by this factor.
+_RARER = 3
+# A gain of this many nats means that the kernel was chosen for other labels.
+_NEW_LABELS = 2.0
 _MOST_M_STEPS, _MOST_E_STEPS = 40, 30
 # First length scales, over the span, and noise levels, over a k-th of the spread. The paper leaves
 # them open and no one pair suits all its examples, so the random starts take these in turn.
@@ -62,21 +69,25 @@ def search(
     """The best solution that beam searches, random starts and swaps find, under the best kernel."""
     k, clutter = scouts[0].k, scouts[0].clutter
     scans = Scans.find(rows, k, clutter)
+    # That a window of the data is straight or periodic says nothing of the rest.
+    kinds = ALL_KERNELS if rows.span > _WHOLE else _LOCAL_KERNELS
     if k == 1 and not clutter:
         alone = [learn(rows, model, scans, np.ones((1, len(rows))), rounds=1) for model in scouts]
         return choose_kernels(rows, best_of(alone), given)
 
     def search_under(rule: Scans, report: Checkpoint) -> Solution[Mixture]:
         best = scout(rows, scouts, rule, portion(report, 0.0, 0.2))
-        best = choose_kernels(rows, best, given, _USUAL_KERNELS)
+        best = choose_kernels(rows, best, Given(), _SEARCH_KERNELS)
         best = improve(rows, best, portion(report, 0.25, 0.5))
-        best = challenge(rows, best, restarts, rng, portion(report, 0.5, 0.55))
-        best = untangle(rows, best, portion(report, 0.55, 0.7))
-        chosen = choose_kernels(rows, best, given)
-        if type(chosen.model.priors[0].kernel) is not type(best.model.priors[0].kernel):
-            chosen = untangle(rows, chosen, portion(report, 0.75, 0.9))
-        chosen = allow_manoeuvres(rows, chosen)
-        return separate(rows, chosen, portion(report, 0.9, 1.0)) if per_track else chosen
+        first = choose_kernels(rows, best, given, kinds)
+        best = challenge(rows, first, restarts // _RARER, rng, portion(report, 0.55, 0.6))
+        best = untangle(rows, best, portion(report, 0.6, 0.8))
+        if best.bound > first.bound + _NEW_LABELS:
+            last, best = best, choose_kernels(rows, best, given, kinds)
+            if type(best.model.priors[0].kernel) is not type(last.model.priors[0].kernel):
+                best = untangle(rows, best, portion(report, 0.8, 0.9))
+        best = allow_manoeuvres(rows, best)
+        return separate(rows, best, portion(report, 0.9, 1.0)) if per_track else best
 
     best = search_under(scans, portion(checkpoint, 0.0, 0.8))
     # Rows that share a time may be repeats from one track: the evidence tells.
