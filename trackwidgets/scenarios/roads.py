@@ -1,0 +1,94 @@
+"""Traffic on one road, on the G-MLKM paper's six segments, and on a grid of streets."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from trackwidgets.data.network import Network, Place, Segment
+from trackwidgets.parameters import Integer
+from trackwidgets.scenarios.traffic import SPACING, Traffic, sensor_count, vehicle_count
+
+
+class _Town(Traffic):
+    def plan(self) -> Sequence[tuple[Place, Place]]:
+        """Each segment's start and end, a unit apart. Segments join where these meet."""
+        raise NotImplementedError
+
+    def roads(self) -> Network:
+        length, plan = SPACING * self.sensors, self.plan()
+        leaving = defaultdict(list)
+        for number, (start, _) in enumerate(plan):
+            leaving[start].append(f"R{number + 1}")
+        segments = (
+            Segment(
+                f"R{number + 1}",
+                length,
+                tuple(leaving[end]),
+                self._sensor_positions(number),
+                *((round(x * length, 1), round(y * length, 1)) for x, y in (start, end)),
+            )
+            for number, (start, end) in enumerate(plan)
+        )
+        return Network(tuple(segments), junction_radius=SPACING / 2)
+
+
+class Road(_Town):
+    name = "road"
+    title = "Road"
+    summary = "Sensors along one road read only a time and a speed. Which are the same vehicle?"
+
+    vehicles = vehicle_count(50)
+    sensors = sensor_count(20)
+
+    def plan(self) -> Sequence[tuple[Place, Place]]:
+        return [((0.0, 0.0), (1.0, 0.0))]
+
+
+class SixSegments(_Town):
+    name = "network"
+    title = "Network"
+    summary = "Vehicles turn unseen at three junctions, and some go round the loop and pass again."
+
+    def plan(self) -> Sequence[tuple[Place, Place]]:
+        rise = math.sqrt(3) / 2
+        merge, fork, foot = (-0.5, 0.0), (0.5, 0.0), (0.0, -rise)
+        return [
+            ((-0.5 - rise, 0.5), merge),
+            (merge, fork),
+            (fork, (0.5 + rise, 0.5)),
+            (foot, merge),
+            (fork, foot),
+            ((0.0, -rise - 1), foot),
+        ]
+
+    def entrances(self, network: Network) -> list[int]:
+        """As in the paper, nothing enters by R6."""
+        return [0]
+
+
+class Grid(_Town):
+    name = "grid"
+    title = "Grid"
+    summary = "One-way streets cross, and at every crossing a vehicle may turn or go straight on."
+
+    vehicles = vehicle_count(60)
+    sensors = sensor_count(5)
+    streets = Integer(
+        3,
+        low=1,
+        high=30,
+        slider=(1, 6),
+        label="Streets",
+        help="How many streets run across the map, and how many up it.",
+    )
+
+    def plan(self) -> Sequence[tuple[Place, Place]]:
+        plan: list[tuple[Place, Place]] = []
+        for street in range(1, self.streets + 1):
+            stops = range(self.streets + 2)[:: 1 if street % 2 else -1]
+            plan += pairwise((stop, street) for stop in stops)
+            plan += pairwise((street, stop) for stop in reversed(stops))
+        return plan
