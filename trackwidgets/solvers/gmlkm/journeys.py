@@ -1,0 +1,87 @@
+"""Where each vehicle went, worked out from the labels alone."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.data.readings import Readings
+from trackwidgets.solvers.fit import Curve
+from trackwidgets.solvers.gmlkm.graph import Way, shortest_way
+
+
+class Leg(NamedTuple):
+    """One passage along one segment: the paper's data group."""
+
+    segment: int
+    start: float
+    """The distance along the route at which the segment starts."""
+    time: float
+    """Of its first reading, or of the last one before it if it has none."""
+
+
+class Journey(NamedTuple):
+    legs: list[Leg]
+    t: Floats
+    distance: Floats
+    """Along the route, at each reading. It never falls."""
+    speed: Floats
+
+
+class Journeys:
+    """Each vehicle's journey, found when it is first asked for."""
+
+    def __init__(self, data: Readings, labels: Ints) -> None:
+        """`labels` follow `data.time_order`."""
+        self._data, self._labels = data, labels
+        self._found: dict[int, Journey] = {}
+        self._ways: dict[tuple[int, int], Way | None] = {}
+
+    def __getitem__(self, vehicle: int) -> Journey:
+        if vehicle not in self._found:
+            rows, bounds = self._rows_by_vehicle
+            self._found[vehicle] = self._follow(rows[bounds[vehicle] : bounds[vehicle + 1]])
+        return self._found[vehicle]
+
+    def curve(self, track: int, t: Floats) -> Curve:
+        """Straight between readings; beyond them, on at the speed of the nearest."""
+        _, times, distance, speed = self[track]
+        before, after = np.minimum(t - times[0], 0), np.maximum(t - times[-1], 0)
+        along = np.interp(t, times, distance) + speed[0] * before + speed[-1] * after
+        return Curve(along[:, None])
+
+    @cached_property
+    def _rows_by_vehicle(self) -> tuple[Ints, Ints]:
+        order = np.argsort(self._labels, kind="stable")
+        return self._data.time_order[order], np.cumsum(np.bincount(self._labels + 1))
+
+    def _follow(self, rows: Ints) -> Journey:
+        data, roads = self._data, self._data.network.segments
+        t, speed, position = data.t[rows], data.speed[rows], data.position[rows]
+        segment = data.segment_numbers[rows]
+        legs = [Leg(int(segment[0]), 0.0, float(t[0]))]
+        starts = np.zeros(len(rows))
+        for last in np.flatnonzero((np.diff(segment) != 0) | (np.diff(position) <= 0)):
+            here, there, row = int(segment[last]), int(segment[last + 1]), last + 1
+            way = self._way(here, there)
+            if here == there:
+                # A step back is a lap of a loop if there was time for one; otherwise a mistake.
+                lap = roads[here].length - position[last] + position[row]
+                reach = (t[row] - t[last]) * max(speed[last], speed[row])
+                if way is None or 2 * reach < lap + way.distance:
+                    continue
+            for onward in (*(way.through if way else ()), there):
+                end = legs[-1].start + roads[legs[-1].segment].length
+                time = float(t[row if onward == there else last])
+                legs.append(Leg(onward, end + 2 * data.network.junction_radius, time))
+            starts[row] = legs[-1].start
+        distance = np.maximum.accumulate(np.maximum.accumulate(starts) + position)
+        return Journey(legs, t, distance, speed)
+
+    def _way(self, source: int, target: int) -> Way | None:
+        if (source, target) not in self._ways:
+            self._ways[source, target] = shortest_way(self._data.network, source, target)
+        return self._ways[source, target]

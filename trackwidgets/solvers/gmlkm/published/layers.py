@@ -1,0 +1,94 @@
+"""Section 3: the three layers that group the readings of one segment."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from trackwidgets.arrays import Bools, Floats, Ints
+from trackwidgets.solvers.gmlkm.published.clustering import cluster
+from trackwidgets.solvers.gmlkm.published.matching import match
+from trackwidgets.solvers.gmlkm.published.points import Points, members
+
+
+def cluster_at_once(
+    points: Points, project: bool, rng: np.random.Generator, pause: Callable[[], None]
+) -> Ints:
+    """The baselines of sections 3.1 and 3.2, whose reference point is the segment's start."""
+    t = points.time_at(0.0) if project else points.t
+    return cluster(t, points.speed, _busiest_count(points), rng, pause)
+
+
+def cluster_in_layers(
+    points: Points,
+    group_size: int,
+    project: bool,
+    correct: bool,
+    rng: np.random.Generator,
+    pause: Callable[[], None],
+) -> Ints:
+    """Section 3.3. Labels run from 0 up, with none unused."""
+    sensors, sensor = np.unique(points.position, return_inverse=True)
+    labels, count = np.empty(len(points), np.int64), 0
+    t, middle = points.t.copy(), np.empty(len(points))
+    for group, rows in enumerate(members(sensor // group_size)):
+        own = points[rows]
+        middle[rows] = sensors[group * group_size : (group + 1) * group_size].mean()
+        if project:
+            t[rows] = own.time_at(middle[rows])
+        found = cluster(t[rows], own.speed, _busiest_count(own), rng, pause)
+        if correct:
+            found = corrected(own, found, pause)
+        labels[rows] = count + found
+        count += int(found.max()) + 1
+    if len(sensors) <= group_size:
+        return labels
+    sizes = np.bincount(labels)
+    times, speeds, places = (
+        np.bincount(labels, part) / sizes for part in (t, points.speed, middle)
+    )
+    if project:
+        times = Points(times, speeds, places, points.crawl).time_at(places[0])
+    return cluster(times, speeds, _busiest_count(points), rng, pause)[labels]
+
+
+def in_error(points: Points, labels: Ints) -> Bools:
+    """Whether each reading's cluster breaks a rule of layer 2.
+
+    A cluster with more readings than sensors has two from one sensor, so rule 2 covers rule 1.
+    """
+    order = np.lexsort([points.position, labels])
+    together = np.diff(labels[order]) == 0
+    broken = (np.diff(points.position[order]) == 0) | (np.diff(points.t[order]) <= 0)
+    return np.isin(labels, labels[order][1:][together & broken])
+
+
+def corrected(points: Points, labels: Ints, pause: Callable[[], None]) -> Ints:
+    """Layer 2: the readings of impossible clusters, chained anew from sensor to sensor."""
+    pool = np.flatnonzero(in_error(points, labels))
+    if not len(pool):
+        return labels
+    labels = labels.copy()
+    labels[pool] = len(points) + pool
+    ends = pool[:0]
+    for places in members(np.unique(points.position[pool], return_inverse=True)[1]):
+        rows = pool[places]
+        earlier, later = _nearest_in_time(points[ends], points[rows], pause)
+        labels[rows[later]] = labels[ends[earlier]]
+        ends = np.concatenate([np.delete(ends, earlier), rows])
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def _nearest_in_time(ends: Points, onward: Points, pause: Callable[[], None]) -> tuple[Ints, Ints]:
+    due = ends.time_at(onward.position[0])
+
+    def miss(i: Ints, j: Ints) -> Floats:
+        return np.where(onward.t[j] > ends.t[i], np.abs(onward.t[j] - due[i]), np.inf)
+
+    return match(due, onward.t, miss, pause)
+
+
+def _busiest_count(points: Points) -> int:
+    """The paper's m: the most readings that one sensor has."""
+    return int(np.unique(points.position, return_counts=True)[1].max())
