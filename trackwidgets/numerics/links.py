@@ -1,0 +1,158 @@
+"""Which later reading may follow each reading on a road, and the best choice among them.
+
+Times are multiplied by a typical speed and speeds divided by it, so a time is also a distance.
+"""
+
+import heapq
+import math
+
+import numpy as np
+
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.numerics.compiling import compiled, inlined
+
+ODD_SHARE = 0.02
+"""The share of trips that follow the wide scales: hard braking, a wait, another kind of driver."""
+LEAST_ODDS = 0.05
+CRAWL = 0.01
+"""Stands in for a speed of zero when it divides."""
+# The search goes outwards from the expected arrival: so many readings always, so many at most.
+_NEAREST, _FURTHEST = 2, 96
+_GATE = 4.0
+
+
+@inlined
+def _student(a: float, a_scale: float, b: float, b_scale: float) -> float:
+    """The density of two independent Student's t variables with 4 degrees of freedom."""
+    tail = (1 + 0.25 * (a / a_scale) ** 2) * (1 + 0.25 * (b / b_scale) ** 2)
+    return 0.140625 / (a_scale * b_scale * tail * tail * math.sqrt(tail))
+
+
+@compiled
+def candidate_links(
+    readings: Floats, starts: Ints, firsts: Ints, targets: Ints, trips: Floats, keep: int
+) -> tuple[Ints, Floats]:
+    """Each reading's `keep` likeliest successors (-1 for none) and their log odds, best first.
+
+    `readings` (n, 6) has the time, the speed, the speed expected next, the chance of being a
+    vehicle's last, the density of vehicles' first readings, and that of false alarms. A false
+    alarm is its own successor. Sensor s has the readings from `starts[s]`, in time order, and
+    the trips from `firsts[s]`. A trip ends at its sensor in `targets`, and `trips` (m, 8) has its
+    length, the part of that which is only padding, its prior chance, the weight of the later speed
+    in its mean speed, and the scales of the speed change and of the mean speed, usual then wide.
+    """
+    successors = np.full((len(readings), keep), -1)
+    odds = np.full((len(readings), keep), LEAST_ODDS)
+    for sensor in range(len(starts) - 1):
+        for i in range(starts[sensor], starts[sensor + 1]):
+            t, speed, expected = readings[i, 0], readings[i, 1], readings[i, 2]
+            alone = readings[i, 5] / (readings[i, 3] * readings[i, 4])
+            if alone > LEAST_ODDS:
+                successors[i, 0], odds[i, 0] = i, alone
+            for trip in range(firsts[sensor], firsts[sensor + 1]):
+                length, padding, weight = trips[trip, 0], trips[trip, 1], trips[trip, 3]
+                prior = trips[trip, 2] / readings[i, 3]
+                left = t - padding / max(speed, CRAWL)
+                usual = max(speed + weight * (expected - speed), CRAWL)
+                slack = _GATE * (weight * trips[trip, 4] + trips[trip, 5])
+                early = left + length / (usual + slack)
+                late = left + length / max(usual - slack, 0.1 * CRAWL)
+                # A vehicle that stands at a sensor has to move off to reach the next.
+                arrival = left + length / max(usual, 0.25 * slack)
+                low, high = starts[targets[trip]], starts[targets[trip] + 1]
+                middle, above = low, high
+                while middle < above:
+                    half = (middle + above) // 2
+                    if readings[half, 0] < arrival:
+                        middle = half + 1
+                    else:
+                        above = half
+                for step in range(-1, 2, 2):
+                    for count in range(_FURTHEST):
+                        j = middle + count if step > 0 else middle - 1 - count
+                        if j < low or j >= high:
+                            break
+                        then = readings[j, 0]
+                        if then < t or then <= left:
+                            break
+                        if count >= _NEAREST and not early <= then <= late:
+                            break
+                        mean = length / (then - left)
+                        change = readings[j, 1] - expected
+                        miss = mean - speed - weight * (readings[j, 1] - speed)
+                        density = (1 - ODD_SHARE) * _student(
+                            change, trips[trip, 4], miss, trips[trip, 5]
+                        ) + ODD_SHARE * _student(change, trips[trip, 6], miss, trips[trip, 7])
+                        ratio = prior * density * mean / ((then - left) * readings[j, 4])
+                        if not ratio > odds[i, keep - 1]:
+                            continue
+                        # Two ways can lead to one reading: the likelier takes its place.
+                        place = 0
+                        while place < keep - 1 and successors[i, place] != j:
+                            place += 1
+                        if ratio > odds[i, place]:
+                            while place > 0 and odds[i, place - 1] < ratio:
+                                successors[i, place] = successors[i, place - 1]
+                                odds[i, place] = odds[i, place - 1]
+                                place -= 1
+                            successors[i, place], odds[i, place] = j, ratio
+            for place in range(keep):
+                odds[i, place] = math.log(odds[i, place]) if successors[i, place] >= 0 else -np.inf
+    return successors, odds
+
+
+@compiled
+def best_links(successors: Ints, gains: Floats) -> Ints:
+    """One of each row's `successors` (n, keep) or -1, none taken twice, for the most total gain.
+
+    Rows join one at a time, by the shortest augmenting path. A row can always do without, so the
+    search stays near it, and the cost is close to linear.
+    """
+    n, keep = successors.shape
+    chosen, owner = np.full(n, -1), np.full(n, -1)
+    came_from, settled = np.full(n, -1), np.full(n, -1)
+    price, profit, distance = np.zeros(n), np.zeros(n), np.full(n, np.inf)
+    touched = np.full(n, -1)
+    heap = [(0.0, 0)]
+    for new in range(n):
+        heap.clear()
+        count, row, reached = 0, new, 0.0
+        least, quitter, free = np.inf, -1, -1
+        while row >= 0:
+            base = reached + profit[row]
+            if base < least:
+                least, quitter, free = base, row, -1
+            for place in range(keep):
+                j = successors[row, place]
+                if j < 0 or settled[j] == new:
+                    continue
+                length = base + price[j] - gains[row, place]
+                if length < least and length < distance[j]:
+                    if distance[j] == np.inf:
+                        touched[count] = j
+                        count += 1
+                    distance[j], came_from[j] = length, row
+                    if owner[j] < 0:
+                        least, quitter, free = length, row, j
+                    else:
+                        heapq.heappush(heap, (length, j))
+            row = -1
+            while row < 0 and len(heap) > 0 and heap[0][0] < least:
+                reached, j = heapq.heappop(heap)
+                if settled[j] != new:
+                    settled[j], row = new, owner[j]
+        profit[new] = -least
+        for index in range(count):
+            j = touched[index]
+            if settled[j] == new:
+                price[j] += least - distance[j]
+                profit[owner[j]] -= least - distance[j]
+            distance[j] = np.inf
+        while True:
+            released, chosen[quitter] = chosen[quitter], free
+            if free >= 0:
+                owner[free] = quitter
+            if quitter == new:
+                break
+            quitter, free = came_from[released], released
+    return chosen

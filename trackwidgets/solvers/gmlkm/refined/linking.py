@@ -1,0 +1,104 @@
+"""Link, learn from the links, and link again."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.data.readings import Readings
+from trackwidgets.numerics.links import best_links, candidate_links
+from trackwidgets.solvers.gmlkm.refined.clock import time_factor
+from trackwidgets.solvers.gmlkm.refined.layout import Layout
+from trackwidgets.solvers.gmlkm.refined.motion import Links, Motion, learnt_noise
+from trackwidgets.solvers.gmlkm.refined.rates import Rates, densities
+from trackwidgets.solvers.gmlkm.refined.vehicles import label
+from trackwidgets.solvers.job import Checkpoint
+
+_ROUNDS = 12
+_SETTLED = 0.002
+"""The share of links that may still change in the last round."""
+_CANDIDATES = 8
+_LEAST_PRIOR = 1e-6
+
+
+class Linked(NamedTuple):
+    """The arrays follow the data's `time_order`."""
+
+    labels: Ints
+    """Vehicles in the order of their first readings; -1 for a false alarm."""
+    confidence: Floats
+    speed_noise: float
+    """The standard deviation of the speed's change from a sensor to the next."""
+    notes: list[str]
+
+
+def link(data: Readings, speed_noise: float | None, checkpoint: Checkpoint) -> Linked:
+    """Group the readings into vehicles. A `speed_noise` of None is learnt."""
+    if not len(data.time_order):
+        return Linked(np.zeros(0, np.int64), np.zeros(0), speed_noise or 0.0, [])
+    layout = Layout.of(data)
+    noise = None if speed_noise is None else speed_noise / layout.typical_speed
+    motion, rates = Motion(time_factor(layout)).with_noise(noise), Rates.guess(layout)
+    crowding = densities(layout, motion.clock(layout))
+    rows = np.arange(len(layout.t))
+    chosen, expected = np.full(len(rows), -2), layout.speed
+    for done in range(_ROUNDS):
+        checkpoint(1 - 0.75**done)
+        successors, gains = _candidates(layout, motion, rates, expected, crowding)
+        last, chosen = chosen, best_links(successors, gains)
+        links = _links(layout, motion, chosen)
+        if np.mean(chosen != last) <= _SETTLED and done > 1:
+            break
+        motion = motion.learn(layout, links, expected).with_noise(noise)
+        rates = Rates.learn(layout, links, chosen == rows)
+    labels, confidence = np.empty_like(rows), np.empty(len(rows))
+    labels[layout.order], confidence[layout.order] = label(chosen, successors, gains, layout.order)
+    if speed_noise is None:
+        speed_noise = learnt_noise(layout, links, motion) * layout.typical_speed
+    return Linked(labels, confidence, speed_noise, _notes(layout, motion, links, labels))
+
+
+def _candidates(
+    layout: Layout, motion: Motion, rates: Rates, expected: Floats, crowding: tuple[Floats, Floats]
+) -> tuple[Ints, Floats]:
+    readings = np.column_stack(
+        [
+            motion.clock(layout),
+            layout.speed,
+            expected,
+            rates.last[layout.sensor],
+            rates.first[layout.sensor] * crowding[0],
+            rates.false_alarms * crowding[1],
+        ]
+    )
+    trips, priors = layout.trips, rates.trip_priors(layout)
+    likely = (priors >= _LEAST_PRIOR) | (trips.hops <= 3)
+    firsts = np.searchsorted(trips.source[likely], np.arange(len(layout.starts)))
+    table = motion.trip_table(layout, priors)[likely]
+    return candidate_links(
+        readings, layout.starts, firsts, trips.target[likely], table, _CANDIDATES
+    )
+
+
+def _links(layout: Layout, motion: Motion, chosen: Ints) -> Links:
+    earlier = np.flatnonzero((chosen >= 0) & (chosen != np.arange(len(chosen))))
+    later, clock = chosen[earlier], motion.clock(layout)
+    distance = (clock[later] - clock[earlier]) * (layout.speed[earlier] + layout.speed[later]) / 2
+    return Links(earlier, later, layout.trips_between(earlier, later, distance))
+
+
+def _notes(layout: Layout, motion: Motion, links: Links, labels: Ints) -> list[str]:
+    notes = []
+    if not len(layout.trips.hops):
+        notes.append(
+            "No sensor with readings lies downstream of another, so each reading counts as a "
+            "vehicle. Add sensors, or a network that joins the segments."
+        )
+    if abs(np.log(motion.factor)) > 0.1 and len(links.trip):
+        notes.append(
+            f"Travel times are {1 / motion.factor:.3g} times distance over speed, so the units "
+            "seem to differ (km/h with metres and seconds gives 3.6). The fit allows for that."
+        )
+    return notes

@@ -1,0 +1,134 @@
+"""How a vehicle's speed and travel time vary from sensor to sensor."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.numerics.links import CRAWL
+from trackwidgets.solvers.gmlkm.refined.layout import Layout
+
+NORMAL_TO_STUDENT = 0.6745 / 0.7407
+"""The scale of Student's t(4) that has the quartiles of a standard normal."""
+_LEAST_SCALE = 5e-4
+_SAMPLE = 5000
+_PRIOR_LINKS = 4
+_ENOUGH_LINKS = 30
+
+
+@dataclass(frozen=True)
+class Links:
+    """Pairs of readings, and the trip between each."""
+
+    earlier: Ints
+    later: Ints
+    trip: Ints
+
+
+@dataclass(frozen=True)
+class Motion:
+    """Scales are in typical speeds, for one hop of the typical length; the defaults are broad."""
+
+    factor: float
+    """Distance over speed and travel time."""
+    change_scale: float = 0.06
+    mean_scale: float = 0.03
+    """Of the mean speed over a hop, given the speeds at its ends."""
+    tilt: float = 0.0
+    """The later speed's weight in that mean, less a half."""
+    change_power: float = 0.25
+    mean_power: float = 0.0
+    """The scales grow as these powers of a hop's length."""
+
+    def clock(self, layout: Layout) -> Floats:
+        """The times, as distances at the typical speed."""
+        return layout.t * (self.factor * layout.typical_speed)
+
+    def trip_table(self, layout: Layout, priors: Floats) -> Floats:
+        """The `trips` of `candidate_links`."""
+        hops, length = layout.trips.hops, layout.trips.length + layout.padding
+        stretch = length / (hops * layout.spacing)
+        step = self.change_scale * stretch**self.change_power
+        change = step * np.sqrt(hops)
+        # The second term is what a random walk adds to its own mean, given both its ends.
+        mean = np.sqrt(
+            (self.mean_scale * stretch**self.mean_power) ** 2 / hops
+            + step**2 * (hops**2 - 1) / (12 * hops)
+        )
+        wide = 1.5 * np.maximum(change, Motion.change_scale * np.sqrt(hops))
+        weight = 0.5 + self.tilt / hops
+        columns = (length, layout.padding, priors, weight, change, mean, wide)
+        return np.column_stack([*columns, np.maximum(1.5 * mean, wide / 2)])
+
+    def learn(self, layout: Layout, links: Links, expected: Floats) -> Motion:
+        """The motion that these links show, by fits that wrong links hardly move."""
+        trips = layout.trips
+        direct = np.flatnonzero((trips.hops[links.trip] == 1) & (trips.length[links.trip] > 0))
+        if not len(direct):
+            return self
+        direct = direct[:: 1 + len(direct) // _SAMPLE]
+        earlier, later = links.earlier[direct], links.later[direct]
+        length = trips.length[links.trip[direct]]
+        before, after = layout.speed[earlier], layout.speed[later]
+        mean = length / ((layout.t[later] - layout.t[earlier]) * self.factor * layout.typical_speed)
+        middle, change = (before + after) / 2, after - before
+        gain, tilt = 1.0, 0.0
+        if len(direct) >= _ENOUGH_LINKS:
+            gain, tilt = _mean_speed_fit(mean, middle, change, self.tilt)
+        stretch = np.log(length / layout.spacing)
+        miss = mean / gain - middle - tilt * change
+        surprise = after - expected[earlier]
+        change_scale, change_power = _scale(surprise, stretch, Motion.change_scale, (0.0, 0.75))
+        mean_scale, mean_power = _scale(miss, stretch, Motion.mean_scale, (-1.0, 1.0))
+        return Motion(self.factor * gain, change_scale, mean_scale, tilt, change_power, mean_power)
+
+    def with_noise(self, noise: float | None) -> Motion:
+        """With this standard deviation of the speed change, if one is given."""
+        if noise is None:
+            return self
+        return replace(self, change_scale=max(noise * NORMAL_TO_STUDENT, _LEAST_SCALE))
+
+
+def learnt_noise(layout: Layout, links: Links, motion: Motion) -> float:
+    """The standard deviation of the speed change over a typical hop, outliers apart."""
+    if not len(links.trip):
+        return motion.change_scale / NORMAL_TO_STUDENT
+    table = replace(motion, change_scale=1.0).trip_table(layout, layout.trips.chance)
+    change = np.abs(layout.speed[links.later] - layout.speed[links.earlier]) / table[links.trip, 4]
+    usual = change[change <= 6 * np.median(change)]
+    return max(float(np.sqrt(np.mean(usual**2))), _LEAST_SCALE)
+
+
+def _mean_speed_fit(
+    mean: Floats, middle: Floats, change: Floats, tilt: float
+) -> tuple[float, float]:
+    """`mean` as gain * (`middle` + tilt * `change`), by reweighted least squares."""
+    terms = np.stack([middle, change])
+    start = fit = np.array([1.0, tilt])
+    ridge = CRAWL**2 * np.eye(2)
+    for _ in range(6):
+        miss = np.abs(mean - fit @ terms)
+        weighted = terms / (1 + (miss / max(1.5 * _median(miss), _LEAST_SCALE)) ** 2)
+        fit = np.linalg.solve(weighted @ terms.T + ridge, weighted @ mean + ridge @ start)
+    gain = float(np.clip(fit[0], 0.5, 2.0))
+    return gain, float(np.clip(fit[1] / gain, -0.5, 0.5))
+
+
+def _scale(
+    errors: Floats, stretch: Floats, prior: float, powers: tuple[float, float]
+) -> tuple[float, float]:
+    """The errors' scale where the log length `stretch` is 0, and its power of the length."""
+    sizes = np.maximum(np.abs(errors), _LEAST_SCALE)
+    centred = stretch - stretch.mean()
+    slope = centred @ np.log(sizes) / (centred @ centred + _PRIOR_LINKS)
+    power = float(np.clip(slope, *powers))
+    scale = _median(sizes * np.exp(-power * stretch)) / 0.7407
+    trust = len(errors) / (len(errors) + _PRIOR_LINKS)
+    return float(scale**trust * prior ** (1 - trust)), power
+
+
+def _median(values: Floats) -> float:
+    """The upper median, at a fraction of `np.median`'s cost on short arrays."""
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])
