@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from trackwidgets.arrays import Floats, Ints
 from trackwidgets.numerics.beam import beam_search
@@ -24,6 +25,8 @@ _MOST_SWAPS_TRIED = 40
 _SWAP_REACH = 4.0
 # Nats that a change must gain to count as a different solution.
 _WORTHWHILE = 1.0
+# A sweep has found nothing new if it moves only so many rows that were this sure.
+_STRAYS, _SURE = 2, 0.95
 
 
 class Meeting(NamedTuple):
@@ -67,10 +70,12 @@ def scout(
     rows: Rows, guesses: Sequence[Model], scans: Scans, checkpoint: Checkpoint
 ) -> Solution[Model]:
     """A quick answer: the best of one narrow sweep under each guess."""
-    scouts = []
+    scouts: list[Solution[Model]] = []
     for tried, model in enumerate(guesses):
         checkpoint(tried / len(guesses))
-        scouts.append(learn(rows, model, scans, sweep(rows, model, scans, _SCOUT_WIDTH), rounds=2))
+        weights = sweep(rows, model, scans, _SCOUT_WIDTH)
+        if not any(_confirms(weights, earlier) for earlier in scouts):
+            scouts.append(learn(rows, model, scans, weights, rounds=2))
     return best_of(scouts)
 
 
@@ -79,12 +84,22 @@ def improve(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Soluti
     for turn in range(_MOST_SWEEPS):
         checkpoint(turn / _MOST_SWEEPS)
         weights = sweep(rows, best.model, best.scans, FULL_WIDTH, backwards=turn % 2 == 0)
+        if _confirms(weights, best):
+            break
         found = learn(rows, best.model, best.scans, weights, rounds=3)
         gain = found.bound - best.bound
         best = best_of([best, found])
         if turn and gain < _WORTHWHILE:
             break
     return settle(rows, best.model, best.scans, best.weights)
+
+
+def _confirms(weights: Floats, solution: Solution[Model]) -> bool:
+    """Whether these are the solution's labels under other names, wherever it is sure of them."""
+    sure = solution.weights > _SURE
+    agreement = weights @ sure.T
+    matched = agreement[linear_sum_assignment(agreement, maximize=True)].sum()
+    return bool(sure.sum() - matched <= _STRAYS < sure.sum() / 10)
 
 
 def challenge(
