@@ -6,6 +6,8 @@ from collections.abc import Callable
 
 from trackwidgets.arrays import Floats
 from trackwidgets.data.pulses import Pulses
+from trackwidgets.data.readings import Readings
+from trackwidgets.figures import roads
 from trackwidgets.figures.curves import against_time, in_the_plane
 from trackwidgets.figures.individuals import individuals
 from trackwidgets.figures.picture import Picture
@@ -21,6 +23,8 @@ def views_of(picture: Picture) -> dict[str, View]:
     data, fit = picture.data, picture.fit
     if isinstance(data, Pulses):
         return {"map": map_and_pulses}
+    if isinstance(data, Readings):
+        return {"map": roads.map_and_diagram, "segments": roads.diagrams, "speeds": roads.speeds}
     views: dict[str, View] = {"time": against_time}
     if data.dimensions > 1:
         views = {"plane": in_the_plane} | views
@@ -34,6 +38,8 @@ def views_of(picture: Picture) -> dict[str, View]:
 
 def focus_at(picture: Picture, panel: str, place: Floats, pixel: Floats) -> str:
     """What a click at this place of a panel asks to see, if anything. See `Picture.focus`."""
+    if isinstance(picture.data, Readings) and panel == roads.MAP:
+        return roads.road_at(picture.data, place, pixel)
     return ""
 
 

@@ -1,15 +1,16 @@
 """Seeded generators of observations with known truth."""
 
 # Importing a module registers its scenarios, so this is the gallery's order.
-from trackwidgets.scenarios import (
+from trackwidgets.scenarios import (  # noqa: F401, I001
     polynomials,
     rings,
     wandering,
     regression,
     sensing,
     emitters,
+    drift,
     roads,
-)  # noqa: F401, I001
+)
 from trackwidgets.scenarios.scenario import SCENARIOS, Scenario, generate
 
 __all__ = ["SCENARIOS", "Scenario", "generate"]

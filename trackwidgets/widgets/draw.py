@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import ipywidgets as ipw
 import numpy as np
@@ -12,8 +13,9 @@ from trackwidgets.figures.scene import Scene
 from trackwidgets.widgets.form import Form
 from trackwidgets.widgets.history import Edit, Leap
 from trackwidgets.widgets.live import LiveFit
-from trackwidgets.widgets.parts import Column, as_html, make, on_value, set_visible
+from trackwidgets.widgets.parts import Column, as_html, button, make, on_value, set_visible
 from trackwidgets.widgets.sheets import SHEETS, Sheet
+from trackwidgets.widgets.sheets.sheet import Action
 from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, Stroke
 
 _NO_SHEET = "A stroke cannot give all the values of these rows. To draw, start an empty sheet."
@@ -35,9 +37,14 @@ class DrawTab(Column):
         )
         self.form = Form(self._set_brush, complain)
         self._advice = make(ipw.HTML)
+        self.buttons = {
+            action: button(action.label, action.help, partial(self._act, action))
+            for kind in SHEETS
+            for action in kind.actions
+        }
         on_value(self.mode, self._start_sheet)
         plot.on_stroke = self.apply
-        super().__init__([self.mode, self.form, self._advice], "tw-tab")
+        super().__init__([self.mode, self.form, *self.buttons.values(), self._advice], "tw-tab")
 
     @property
     def _sheet(self) -> Sheet | None:
@@ -56,6 +63,8 @@ class DrawTab(Column):
         if self._plot.tool not in [tool.name for tool in tools]:
             self._plot.tool = PAN.name
         set_visible(self.form, sheet is not None)
+        for action, control in self.buttons.items():
+            set_visible(control, sheet is not None and action in sheet.actions)
         if sheet:
             self.form.show(sheet, data)
 
@@ -77,7 +86,18 @@ class DrawTab(Column):
         self._edit(Edit(unlabelled.take(np.arange(0)), drawn=True))
 
     def _erased(self, data: Observations, scene: Scene, stroke: Stroke) -> Observations:
-        return data.take(np.delete(np.arange(len(data)), stroke.touched(scene, ERASE.radius)))
+        return (self._sheet or Sheet()).erase(data, stroke, scene)
+
+    def _act(self, action: Action) -> None:
+        sheet = self._sheet
+        if sheet is None or action not in sheet.actions:
+            return
+        try:
+            after = sheet.act(action, self._data)
+        except ValueError as error:
+            self._complain(error)
+            return
+        self._edit(Edit(after, Leap.REFRAME, drawn=True))
 
     def _drawn(self, data: Observations, stroke: Stroke) -> Observations:
         if self._sheet is None:

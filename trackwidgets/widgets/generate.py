@@ -11,8 +11,12 @@ import ipywidgets as ipw
 import numpy as np
 import traitlets
 
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.data.observations import Observations
+from trackwidgets.data.readings import Readings
 from trackwidgets.figures.palette import LIGHT
 from trackwidgets.figures.picture import Picture
+from trackwidgets.figures.roadmap import map_of
 from trackwidgets.figures.scene import Points
 from trackwidgets.figures.views import views_of
 from trackwidgets.scenarios import SCENARIOS, Scenario
@@ -21,6 +25,7 @@ from trackwidgets.widgets.history import Edit, Leap
 from trackwidgets.widgets.parts import Column, as_html, bundle, make, on_value
 
 _THUMBNAIL_DOTS = 160
+_ROAD_GREY = "#88888855"
 
 
 class Gallery(anywidget.AnyWidget):
@@ -67,7 +72,13 @@ class GenerateTab(Column):
 @cache
 def _card(name: str) -> dict[str, Any]:
     kind = SCENARIOS[name]
-    picture = Picture(kind().generate())
+    data = kind().generate()
+    dots = _map_sketch(data) if isinstance(data, Readings) else _plot_sketch(data)
+    return {"name": kind.name, "title": kind.title, "summary": kind.summary, "dots": dots}
+
+
+def _plot_sketch(data: Observations) -> list[tuple[str, str]]:
+    picture = Picture(data)
     panel, points = next(
         (panel, layer)
         for panel in next(iter(views_of(picture).values()))(picture)
@@ -76,13 +87,28 @@ def _card(name: str) -> dict[str, Any]:
     )
     x = np.interp(points.x, panel.x.extent, (0, 100))
     y = np.interp(points.y, panel.y.extent, (50, 0))
+    return _dots(x, y, data.true_labels[points.rows], _THUMBNAIL_DOTS)
+
+
+def _map_sketch(data: Readings) -> list[tuple[str, str]]:
+    roads = map_of(data.network)
+    x, y = roads.shapes.real, roads.shapes.imag
+    centre = complex(x.min() + x.max(), y.min() + y.max()) / 2
+    # The map is stretched across the card.
+    across, up = 96 / np.ptp(x), 50 / (np.ptp(y) or 1)
+    ends, vehicles = (
+        50 + 25j + across * (places - centre).real - 1j * up * (places - centre).imag
+        for places in (roads.shapes[:, [0, -1]], roads.at(data.segment_numbers, data.position))
+    )
+    lines = "".join(f"M{a.real:.0f} {a.imag:.0f}L{b.real:.0f} {b.imag:.0f}" for a, b in ends)
+    dots = _dots(vehicles.real, vehicles.imag, data.true_labels, _THUMBNAIL_DOTS // 4)
+    return [(_ROAD_GREY, lines), *dots]
+
+
+def _dots(x: Floats, y: Floats, tracks: Ints, most: int) -> list[tuple[str, str]]:
+    """A sample of the places, as an SVG path for each colour."""
     dots: dict[str, str] = {}
-    for i in np.random.default_rng(0).permutation(len(x))[:_THUMBNAIL_DOTS]:
-        colour = LIGHT.of(picture.data.true_labels[points.rows[i]])
+    for i in np.random.default_rng(0).permutation(len(x))[:most]:
+        colour = LIGHT.of(tracks[i])
         dots[colour] = f"{dots.get(colour, '')}M{x[i]:.0f} {y[i]:.0f}h0"
-    return {
-        "name": kind.name,
-        "title": kind.title,
-        "summary": kind.summary,
-        "dots": [*dots.items()],
-    }
+    return [*dots.items()]

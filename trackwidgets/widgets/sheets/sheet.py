@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 import itertools
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from trackwidgets.data.observations import Observations
-from trackwidgets.figures.scene import Range
+from trackwidgets.figures.scene import Range, Scene
 from trackwidgets.parameters import Settings
 from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, POINT, Stroke, Tool
+
+
+class Action(NamedTuple):
+    """A button under a sheet's settings."""
+
+    label: str
+    help: str
 
 
 class Sheet(Settings):
@@ -19,6 +27,7 @@ class Sheet(Settings):
     title: ClassVar[str]
     advice: ClassVar[str]
     tools: ClassVar[tuple[Tool, ...]] = (BRUSH, POINT, ERASE, PAN)
+    actions: ClassVar[tuple[Action, ...]] = ()
 
     @classmethod
     def holds(cls, data: Observations) -> bool:
@@ -30,6 +39,14 @@ class Sheet(Settings):
 
     def draw(self, data: Observations, stroke: Stroke, clock: Range) -> Observations:
         """`data` with the stroke added. `clock` is the stretch of time that the sheet covers."""
+        raise NotImplementedError
+
+    def erase(self, data: Observations, stroke: Stroke, scene: Scene) -> Observations:
+        """`data` without what the stroke touches in `scene`."""
+        return data.take(np.delete(np.arange(len(data)), stroke.touched(scene, ERASE.radius)))
+
+    def act(self, action: Action, data: Observations) -> Observations:
+        """What one of `actions` makes of `data`."""
         raise NotImplementedError
 
 
