@@ -84,12 +84,11 @@ def improve(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Soluti
     for turn in range(_MOST_SWEEPS):
         checkpoint(turn / _MOST_SWEEPS)
         weights = sweep(rows, best.model, best.scans, FULL_WIDTH, backwards=turn % 2 == 0)
-        if _confirms(weights, best):
-            break
-        found = learn(rows, best.model, best.scans, weights, rounds=3)
+        confirmed = _confirms(weights, best)
+        found = learn(rows, best.model, best.scans, weights, rounds=1 if confirmed else 3)
         gain = found.bound - best.bound
         best = best_of([best, found])
-        if turn and gain < _WORTHWHILE:
+        if (turn or confirmed) and gain < _WORTHWHILE:
             break
     return settle(rows, best.model, best.scans, best.weights)
 
