@@ -14,12 +14,24 @@ from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.kmeans import KMeans
 from trackwidgets.solvers.sfm import SFM
 from trackwidgets.solvers.omgp import OMGP
+from trackwidgets.solvers.gmlkm import GMLKM
 # isort: on
 
 if TYPE_CHECKING:
     from trackwidgets.widgets.explorer import Explorer
 
-__all__ = ["OMGP", "SFM", "Explorer", "Fit", "KMeans", "Observations", "generate", "read", "score"]
+__all__ = [
+    "GMLKM",
+    "OMGP",
+    "SFM",
+    "Explorer",
+    "Fit",
+    "KMeans",
+    "Observations",
+    "generate",
+    "read",
+    "score",
+]
 
 # Widgets load on first use, so that the solvers work without them.
 _WIDGETS = {"Explorer": "explorer"}
