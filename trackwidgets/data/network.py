@@ -34,7 +34,12 @@ class Network:
     junction_radius: float = 0.0
 
     def __post_init__(self) -> None:
-        for segment in self.segments:
+        if as_number(self.junction_radius, '"junction_radius"') < 0:
+            raise ValueError(f'"junction_radius" must be 0 or more, not {self.junction_radius:g}.')
+        for number, segment in enumerate(self.segments):
+            if self.numbers[segment.name] != number:
+                raise ValueError(f"Two segments are called {segment.name!r}. Rename one.")
+            as_number(segment.length, f"Segment {segment.name!r}: its length", above=0)
             for name in segment.next:
                 if name not in self.numbers:
                     raise ValueError(
@@ -44,8 +49,8 @@ class Network:
             for position in segment.sensors:
                 if not 0 <= position <= segment.length:
                     raise ValueError(
-                        f"Segment {segment.name!r} has a sensor at {position:g}, "
-                        f"outside its length of {segment.length:g}."
+                        f"Segment {segment.name!r} has a sensor at {position:.15g}, outside its "
+                        f"length of {segment.length:.15g}. Correct the position or the length."
                     )
 
     @cached_property
@@ -68,10 +73,10 @@ class Network:
             return source
         keys = ("segments", "junction_radius")
         entries = as_mapping(load_description(source, "network"), "The network file", keys)
-        segments = as_mapping(entries.get("segments"), 'The network\'s "segments"')
+        if "segments" not in entries:
+            raise ValueError(f'The network has no "segments". Give them as in {_EXAMPLE}.')
+        segments = as_mapping(entries["segments"], 'The network\'s "segments"')
         radius = as_number(entries.get("junction_radius", 0), '"junction_radius"')
-        if radius < 0:
-            raise ValueError(f'"junction_radius" must be 0 or more, not {radius:g}.')
         return cls(tuple(_segment(str(name), item) for name, item in segments.items()), radius)
 
     def to_dict(self) -> dict[str, Any]:
@@ -84,6 +89,7 @@ class Network:
         return {"junction_radius": self.junction_radius, "segments": segments}
 
 
+_EXAMPLE = '{"segments": {"R1": {"length": 500, "next": []}}}'
 _OPTIONAL = ("sensors", "start", "end")
 
 
@@ -106,7 +112,7 @@ def _segment(name: str, description: Any) -> Segment:
 
 
 def _listed(entries: Mapping[str, Any], key: str, what: str) -> list[Any]:
-    items = entries.get(key, [])
-    if not isinstance(items, list | tuple):
+    items = entries.get(key)
+    if not isinstance(items, list | tuple | None):
         raise ValueError(f'{what}: "{key}" must be a list in square brackets, not {items!r}.')
-    return list(items)
+    return list(items or ())

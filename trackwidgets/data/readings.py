@@ -71,11 +71,10 @@ class Readings(Observations):
         lengths = np.array([*(segment.length for segment in self.network.segments), np.inf])
         ends = lengths[self.segment_numbers]
         for row in np.flatnonzero((self.position < 0) | (self.position > ends))[:1]:
-            fault = (
-                "before the start" if self.position[row] < 0 else f"beyond the end, {ends[row]:g},"
-            )
+            position = self.position[row]
+            fault = "before the start" if position < 0 else f"beyond the end, {ends[row]:.15g},"
             raise ValueError(
-                f"Row {row}, counting from 0, has a sensor at {self.position[row]:g}, {fault} of "
+                f"Row {row}, counting from 0, has a sensor at {position:.15g}, {fault} of "
                 f"segment {str(self.segment[row])!r}. Correct the position or the segment's length."
             )
 

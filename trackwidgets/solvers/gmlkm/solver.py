@@ -11,6 +11,7 @@ from trackwidgets.data.readings import Readings
 from trackwidgets.parameters import AUTO, Choice, Integer, Scale, Span, Switch
 from trackwidgets.solvers.gmlkm import published
 from trackwidgets.solvers.gmlkm.fit import RoadFit
+from trackwidgets.solvers.gmlkm.refined import link
 from trackwidgets.solvers.job import Job
 from trackwidgets.solvers.solver import Solver
 
@@ -45,7 +46,7 @@ class GMLKM(Solver):
         "multilayer",
         options={"multilayer": "Multi-layer", "projected": "Projected", "plain": "Plain"},
         label="Method",
-        help="The paper's three layers, or a baseline: one k-means++ a segment, projected or plain.",
+        help="The paper's three layers, or its baselines: one k-means++ for a whole segment.",
     )
     group_size = Integer(
         5,
@@ -60,7 +61,7 @@ class GMLKM(Solver):
     projection = Switch(
         True,
         label="Project to a reference point",
-        help="Moves each reading to a common point at its own speed, so that a vehicle's gather.",
+        help="Moves readings to one point at their own speeds, which gathers those of a vehicle.",
     )
     correct_segments = Switch(
         True,
@@ -94,8 +95,6 @@ class GMLKM(Solver):
             labels = published.associate(data, self._recipe(), rng, job.checkpoint)
             notes += published.notes_on(data)
             return RoadFit(data, self, labels, np.ones(len(labels)), notes=notes)
-        from trackwidgets.solvers.gmlkm.refined import link
-
         linked = link(data, None if self.speed_noise == AUTO else self.speed_noise, job.checkpoint)
         return RoadFit(
             data,

@@ -8,16 +8,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from trackwidgets.arrays import Floats, Ints
-from trackwidgets.numerics.seeding import add_centres
 
 _MOST_STEPS = 100
-_WORK_PER_PAUSE = 5_000_000
 
 
 def cluster(
     t: Floats, speed: Floats, k: int, rng: np.random.Generator, pause: Callable[[], None]
 ) -> Ints:
-    """Labels from 0 up, with none unused. Distance is Euclidean in the data's units (equation 7)."""
+    """Labels from 0 up, none unused. Distance is Euclidean in the data's units (equation 7)."""
     if k >= len(t):
         return np.arange(len(t))
     points = np.column_stack([t, speed])
@@ -37,14 +35,14 @@ def cluster(
 def _starting_centres(
     points: Floats, k: int, rng: np.random.Generator, pause: Callable[[], None]
 ) -> Floats:
-    points = points[np.argsort(points[:, 0], kind="stable")]
+    """Each is a point, drawn in proportion to its squared distance from the centres so far."""
     x, y = points.T.copy()
-    first = rng.integers(len(points), size=1)
-    nearest = np.square(points - points[first]).sum(axis=1)
-    # Arthur and Vassilvitskii's greedy variant, with the usual number of proposals.
-    draws = rng.random((k - 1, 2 + int(np.log(k))))
-    chosen, batch = [first], 1 + _WORK_PER_PAUSE // len(points)
-    for start in range(0, k - 1, batch):
+    chosen, nearest = [int(rng.integers(len(points)))], np.full(len(points), np.inf)
+    for draw in rng.random(k - 1):
         pause()
-        chosen.append(add_centres(x, y, nearest, draws[start : start + batch]))
-    return points[np.concatenate(chosen)]
+        np.minimum(nearest, (x - x[chosen[-1]]) ** 2 + (y - y[chosen[-1]]) ** 2, out=nearest)
+        running = nearest.cumsum()
+        if not running[-1]:
+            break
+        chosen.append(int(running.searchsorted(draw * running[-1])))
+    return points[chosen]
