@@ -24,10 +24,12 @@ SHIFT_VARIANCE = 25.0
 # Filter 0 leads, and the others are its rivals. Each has the rows that it is given to prove itself,
 # the log odds that it starts behind, and its factor on the process noise; 1 supposes a shift.
 PATIENCE = (1.0, 2.0, 12.0, 60.0, 300.0, 300.0)
-HANDICAP = (0.0, 9.0, 9.0, 7.0, 2.0, 2.0)
+HANDICAP = (0.0, 9.0, 9.0, 8.0, 4.0, 2.0)
 AGILITY = (1.0, 1.0, 1.0, 1.0, 10.0, 0.1)
 FILTERS = len(PATIENCE)
 MOST_AGILITY = 1e6
+# The most log odds that a rival gains from one row, so that a few outliers cannot make it win.
+MOST_GAIN = 3.0
 
 
 class Bank(NamedTuple):
@@ -158,7 +160,7 @@ def follow_refined(
                 leader_total = total
             else:
                 # The drag retires a rival that has become the leader's double.
-                odds[f] += math.log(total / leader_total) - 0.5 / PATIENCE[f]
+                odds[f] += min(math.log(total / leader_total), MOST_GAIN) - 0.5 / PATIENCE[f]
                 best = f if odds[f] > odds[best] else best
         evidence += math.log(leader_total) - widest
 

@@ -16,6 +16,8 @@ SEARCH_ROWS = 3000
 _TRIAL_STEPS, _MOST_STEPS, _SETTLED = 12, 100, 2e-5
 _STARTS_AT_ONCE = 10
 _RIDGE = 1e-8
+# Of an even share. Plain EM's likelihood soars as a cluster closes on a few rows; such starts lose.
+_SPURIOUS_SHARE = 0.15
 # Rows' worth of belief that the clusters are alike in noise and size.
 _LIKENESS = 5.0
 
@@ -161,6 +163,8 @@ def _best_start(
         mixtures, guess = converge(mixtures, visits, report, steps)
         # Rounding keeps a change of units from choosing between equals.
         scores = guess.log_likelihood.round(5)
+        if not form.robust:
+            scores -= 1e6 * (k * mixtures.shares.min(axis=-1) < _SPURIOUS_SHARE)
         found.append((scores.max(), mixtures[int(scores.argmax())]))
     return max(found, key=lambda pair: pair[0])[1]
 

@@ -60,25 +60,40 @@ class Visits:
 
 
 def identify(data: Observations) -> tuple[Ints, Ints, NDArray[Any]]:
-    """Places in `data.time_order` with ties broken by id, their individuals, and each one's id.
+    """Places in `data.time_order` as a filter should meet them, their individuals, and their ids.
 
     A row without an id is an individual of its own, whose id is None.
     """
     n = len(data.time_order)
-    places = np.arange(n)
-    if data.id is None:
-        return places, places, np.full(n, None)
-    ids = data.id[data.time_order]
     t, y = data.t[data.time_order], data.y[data.time_order]
+    places = _mixed_within_ties(t)
+    if data.id is None:
+        return places, np.arange(n), np.full(n, None)
+    ids = data.id[data.time_order]
     differs = (np.diff(t) != 0) | (y[1:] != y[:-1]).any(axis=1)
     if not differs.all():
-        places = np.lexsort((pd.factorize(ids, sort=True)[0], np.append(0, differs.cumsum())))
-        ids = ids[places]
+        places = np.lexsort((pd.factorize(ids, sort=True)[0], np.append(0, differs.cumsum())))[
+            places
+        ]
+    ids = ids[places]
     who = pd.factorize(ids)[0]
     if (who < 0).any():
         who = pd.factorize(np.where(who < 0, -1 - np.arange(n), who))[0]
     firsts = np.flatnonzero(np.diff(np.maximum.accumulate(who), prepend=-1))
     return places, who, ids[firsts]
+
+
+def _mixed_within_ties(t: Floats) -> Ints:
+    """Rows of one time come sorted by value, which a filter would take for a trend.
+
+    Steps of the golden ratio, starting from the median, visit them evenly instead.
+    """
+    places = np.arange(len(t))
+    starts = np.maximum.accumulate(np.where(np.diff(t, prepend=-np.inf) > 0, places, 0))
+    quantiles = (0.5 + (places - starts) * (np.sqrt(5) - 1) / 2) % 1
+    mixed = np.empty_like(places)
+    mixed[np.lexsort((quantiles, starts)) if (starts < places).any() else places] = places
+    return mixed
 
 
 def training_size(data: Observations, share: float, least: int) -> int:
