@@ -15,6 +15,7 @@ from trackwidgets.solvers.kmeans import KMeans
 from trackwidgets.solvers.sfm import SFM
 from trackwidgets.solvers.omgp import OMGP
 from trackwidgets.solvers.gmlkm import GMLKM
+from trackwidgets.solvers.tracer import TRACER
 # isort: on
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ __all__ = [
     "GMLKM",
     "OMGP",
     "SFM",
+    "TRACER",
     "Explorer",
     "Fit",
     "KMeans",

@@ -75,3 +75,26 @@ def test_a_click_lights_a_track_and_time_plays(lab):
     lab.until(lambda: lab.page.locator(".tw-clock").inner_text()[0].isdigit())
     lab.press("Pause")
     assert lab.page.get_by_role("button", name="Play through time").count() == 1
+
+
+def test_tracer_marks_the_shift_over_a_running_purity(lab):
+    lab.explore()
+    lab.press("Drift")
+    lab.until("type(app.solver) is tw.TRACER")
+    lab.settle()
+    assert lab.frame(1)["key"] == "purity"
+    x, y = np.subtract(
+        lab.pixel(2, lab.frame()["y"][0]), [*lab.surface.bounding_box().values()][:2]
+    )
+    above_the_axis = lab.picture()[int(y) - 5, int(x) - 8 : int(x) + 12]
+    assert (above_the_axis[:, 0] - above_the_axis[:, 2]).max() > 100
+
+
+def test_a_solver_that_lacks_its_data_offers_an_example(lab):
+    lab.explore()
+    lab.press("G-MLKM")
+    assert "needs road readings" in lab.page.locator(".tw-error").inner_text()
+    lab.press("Try an example")
+    lab.until("app.data == tw.generate('network')")
+    lab.press("Undo")
+    lab.until("app.data == tw.generate('crossing')")

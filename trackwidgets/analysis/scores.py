@@ -73,12 +73,16 @@ def running_purity(fit: Fit) -> tuple[Floats, Floats]:
     rows = fit.data.time_order[_counted(fit)[fit.data.time_order]]
     window = max(len(rows) // 20, min(len(rows), 20), 1)
     ends = np.unique(np.linspace(window, len(rows), 120 if len(rows) else 0).astype(np.int64))
+    # Rows of one time are sorted by value, so a window must take all of them or none.
+    times = fit.data.t[rows]
+    ends = np.unique(np.searchsorted(times, times[ends - 1], side="right"))
     purities = []
     for end in ends:
-        recent = rows[end - window : end : 1 + window // 1000]
+        start = np.searchsorted(times, times[end - window])
+        recent = rows[start : end : 1 + 2 * ((end - start) // 2000)]
         overlaps = _Overlaps(fit.labels[recent], fit.data.true_labels[recent])
         purities.append(overlaps.rows_in_majorities() / len(recent))
-    return fit.data.t[rows[ends - 1]], np.array(purities)
+    return times[ends - 1], np.array(purities)
 
 
 def match_tracks(labels: Ints, reference: Ints) -> Ints:

@@ -3,7 +3,7 @@ import type { Frame } from "./frame";
 import type { Look } from "./look";
 import type { Points } from "./scene";
 
-const MOST_RINGS = 3000;
+const MOST_RINGS = 500;
 
 /** The canvas must be opaque under the panel. */
 export function paintDots(
@@ -86,7 +86,7 @@ function paintRings(
   }
   pen.strokeStyle = look.theme.ink;
   pen.lineWidth = Math.min(radius / 4, 1.2);
-  pen.globalAlpha = 0.75;
+  pen.globalAlpha = 0.75 - (0.45 * centres.length) / MOST_RINGS;
   for (const [x, y] of centres) {
     pen.beginPath();
     pen.arc(x, y, radius, 0, 2 * Math.PI);

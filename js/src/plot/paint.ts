@@ -59,10 +59,15 @@ function paintHeads(pen: Pen, frame: Frame, look: Look): void {
     return at && frame.contains(at) ? [{ line: line as Line, at }] : [];
   });
   const chosen = ({ line }: { line: Line }) => Number(line.track === look.selected);
+  const placed: Pixel[] = [];
   for (const head of heads.sort((a, b) => chosen(a) - chosen(b))) {
     const { line, at } = head;
     pen.globalAlpha = Math.max(look.emphasis(line.track), 0.3);
     if (heads.length <= MOST_LABELS || chosen(head)) {
+      const covers = ([x, y]: Pixel) => Math.abs(x - at[0]) < 14 && Math.abs(y - at[1]) < 14;
+      // A number at the end of its curve steps back from another; a moving one keeps its place.
+      while (look.now === undefined && line.style === "fit" && placed.some(covers)) at[0] -= 17;
+      placed.push(at);
       paintLabel(pen, frame, look, line, at);
     } else if (line.style === "route" || look.now !== undefined) {
       pen.beginPath();
