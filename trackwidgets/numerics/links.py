@@ -13,6 +13,8 @@ from trackwidgets.numerics.compiling import compiled, inlined
 
 ODD_SHARE = 0.02
 """The share of trips that follow the wide scales: hard braking, a wait, another kind of driver."""
+HALTING = 0.3
+"""What a speed of zero adds to that share, and to the wide scales."""
 LEAST_ODDS = 0.05
 CRAWL = 0.01
 """Stands in for a speed of zero when it divides."""
@@ -22,10 +24,17 @@ _GATE = 4.0
 
 
 @inlined
-def _student(a: float, a_scale: float, b: float, b_scale: float) -> float:
-    """The density of two independent Student's t variables with 4 degrees of freedom."""
-    tail = (1 + 0.25 * (a / a_scale) ** 2) * (1 + 0.25 * (b / b_scale) ** 2)
-    return 0.140625 / (a_scale * b_scale * tail * tail * math.sqrt(tail))
+def _usual(a: float, a_scale: float, b: float, b_scale: float) -> float:
+    """The density of a bivariate Student's t with 14 degrees of freedom: nearly normal."""
+    tail = 1 + ((a / a_scale) ** 2 + (b / b_scale) ** 2) / 14
+    return 1 / (2 * math.pi * a_scale * b_scale * tail**8)
+
+
+@inlined
+def _odd(a: float, a_scale: float, b: float, b_scale: float) -> float:
+    """Likewise with 4, which leaves room for almost anything."""
+    tail = 1 + ((a / a_scale) ** 2 + (b / b_scale) ** 2) / 4
+    return 1 / (2 * math.pi * a_scale * b_scale * tail**3)
 
 
 @compiled
@@ -34,31 +43,31 @@ def candidate_links(
 ) -> tuple[Ints, Floats]:
     """Each reading's `keep` likeliest successors (-1 for none) and their log odds, best first.
 
-    `readings` (n, 6) has the time, the speed, the speed expected next, the chance of being a
-    vehicle's last, the density of vehicles' first readings, and that of false alarms. A false
-    alarm is its own successor. Sensor s has the readings from `starts[s]`, in time order, and
-    the trips from `firsts[s]`. A trip ends at its sensor in `targets`, and `trips` (m, 8) has its
-    length, the part of that which is only padding, its prior chance, the weight of the later speed
-    in its mean speed, and the scales of the speed change and of the mean speed, usual then wide.
+    `readings` (n, 5) has the time, the speed, the chance of being a vehicle's last, the density of
+    vehicles' first readings, and that of false alarms. A false alarm is its own successor.
+
+    Sensor s has the readings from `starts[s]`, in time order, and the trips from `firsts[s]`. A
+    trip ends at its sensor in `targets`, and `trips` (m, 8) has its length, the part of that which
+    is only padding, its prior chance, the weight of the later speed in its mean speed, and the
+    scales of the speed change and of the mean speed, usual then wide.
     """
     successors = np.full((len(readings), keep), -1)
     odds = np.full((len(readings), keep), LEAST_ODDS)
     for sensor in range(len(starts) - 1):
         for i in range(starts[sensor], starts[sensor + 1]):
-            t, speed, expected = readings[i, 0], readings[i, 1], readings[i, 2]
-            alone = readings[i, 5] / (readings[i, 3] * readings[i, 4])
+            t, speed = readings[i, 0], readings[i, 1]
+            alone = readings[i, 4] / (readings[i, 2] * readings[i, 3])
             if alone > LEAST_ODDS:
                 successors[i, 0], odds[i, 0] = i, alone
             for trip in range(firsts[sensor], firsts[sensor + 1]):
                 length, padding, weight = trips[trip, 0], trips[trip, 1], trips[trip, 3]
-                prior = trips[trip, 2] / readings[i, 3]
+                prior = trips[trip, 2] / readings[i, 2]
                 left = t - padding / max(speed, CRAWL)
-                usual = max(speed + weight * (expected - speed), CRAWL)
                 slack = _GATE * (weight * trips[trip, 4] + trips[trip, 5])
-                early = left + length / (usual + slack)
-                late = left + length / max(usual - slack, 0.1 * CRAWL)
+                early = left + length / (speed + slack)
+                late = left + length / max(speed - slack, 0.1 * CRAWL)
                 # A vehicle that stands at a sensor has to move off to reach the next.
-                arrival = left + length / max(usual, 0.25 * slack)
+                arrival = max(left + length / max(speed, 0.25 * slack), t)
                 low, high = starts[targets[trip]], starts[targets[trip] + 1]
                 middle, above = low, high
                 while middle < above:
@@ -78,12 +87,14 @@ def candidate_links(
                         if count >= _NEAREST and not early <= then <= late:
                             break
                         mean = length / (then - left)
-                        change = readings[j, 1] - expected
-                        miss = mean - speed - weight * (readings[j, 1] - speed)
-                        density = (1 - ODD_SHARE) * _student(
-                            change, trips[trip, 4], miss, trips[trip, 5]
-                        ) + ODD_SHARE * _student(change, trips[trip, 6], miss, trips[trip, 7])
-                        ratio = prior * density * mean / ((then - left) * readings[j, 4])
+                        change = readings[j, 1] - speed
+                        miss = mean - speed - weight * change
+                        # Slow traffic is apt to halt between sensors.
+                        halting = HALTING * max(1 - 2 * min(speed, readings[j, 1]), 0.0)
+                        odd, wide = ODD_SHARE + halting, trips[trip, 7] + halting
+                        density = (1 - odd) * _usual(change, trips[trip, 4], miss, trips[trip, 5])
+                        density += odd * _odd(change, trips[trip, 6] + halting, miss, wide)
+                        ratio = prior * density * mean / ((then - left) * readings[j, 3])
                         if not ratio > odds[i, keep - 1]:
                             continue
                         # Two ways can lead to one reading: the likelier takes its place.

@@ -43,15 +43,15 @@ def link(data: Readings, speed_noise: float | None, checkpoint: Checkpoint) -> L
     motion, rates = Motion(time_factor(layout)).with_noise(noise), Rates.guess(layout)
     crowding = densities(layout, motion.clock(layout))
     rows = np.arange(len(layout.t))
-    chosen, expected = np.full(len(rows), -2), layout.speed
+    chosen = np.full(len(rows), -2)
     for done in range(_ROUNDS):
         checkpoint(1 - 0.75**done)
-        successors, gains = _candidates(layout, motion, rates, expected, crowding)
+        successors, gains = _candidates(layout, motion, rates, crowding)
         last, chosen = chosen, best_links(successors, gains)
         links = _links(layout, motion, chosen)
         if np.mean(chosen != last) <= _SETTLED and done > 1:
             break
-        motion = motion.learn(layout, links, expected).with_noise(noise)
+        motion = motion.learn(layout, links).with_noise(noise)
         rates = Rates.learn(layout, links, chosen == rows)
     labels, confidence = np.empty_like(rows), np.empty(len(rows))
     labels[layout.order], confidence[layout.order] = label(chosen, successors, gains, layout.order)
@@ -61,13 +61,12 @@ def link(data: Readings, speed_noise: float | None, checkpoint: Checkpoint) -> L
 
 
 def _candidates(
-    layout: Layout, motion: Motion, rates: Rates, expected: Floats, crowding: tuple[Floats, Floats]
+    layout: Layout, motion: Motion, rates: Rates, crowding: tuple[Floats, Floats]
 ) -> tuple[Ints, Floats]:
     readings = np.column_stack(
         [
             motion.clock(layout),
             layout.speed,
-            expected,
             rates.last[layout.sensor],
             rates.first[layout.sensor] * crowding[0],
             rates.false_alarms * crowding[1],

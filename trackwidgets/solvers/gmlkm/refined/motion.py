@@ -10,8 +10,8 @@ from trackwidgets.arrays import Floats, Ints
 from trackwidgets.numerics.links import CRAWL
 from trackwidgets.solvers.gmlkm.refined.layout import Layout
 
-NORMAL_TO_STUDENT = 0.6745 / 0.7407
-"""The scale of Student's t(4) that has the quartiles of a standard normal."""
+_NORMAL_QUARTILE = 0.6745
+_WIDER = 2.0
 _LEAST_SCALE = 5e-4
 _SAMPLE = 5000
 _PRIOR_LINKS = 4
@@ -57,12 +57,12 @@ class Motion:
             (self.mean_scale * stretch**self.mean_power) ** 2 / hops
             + step**2 * (hops**2 - 1) / (12 * hops)
         )
-        wide = 1.5 * np.maximum(change, Motion.change_scale * np.sqrt(hops))
+        wide = _WIDER * np.maximum(change, Motion.change_scale * np.sqrt(hops))
         weight = 0.5 + self.tilt / hops
         columns = (length, layout.padding, priors, weight, change, mean, wide)
-        return np.column_stack([*columns, np.maximum(1.5 * mean, wide / 2)])
+        return np.column_stack([*columns, np.maximum(_WIDER * mean, wide / 2)])
 
-    def learn(self, layout: Layout, links: Links, expected: Floats) -> Motion:
+    def learn(self, layout: Layout, links: Links) -> Motion:
         """The motion that these links show, by fits that wrong links hardly move."""
         trips = layout.trips
         direct = np.flatnonzero((trips.hops[links.trip] == 1) & (trips.length[links.trip] > 0))
@@ -79,8 +79,7 @@ class Motion:
             gain, tilt = _mean_speed_fit(mean, middle, change, self.tilt)
         stretch = np.log(length / layout.spacing)
         miss = mean / gain - middle - tilt * change
-        surprise = after - expected[earlier]
-        change_scale, change_power = _scale(surprise, stretch, Motion.change_scale, (0.0, 0.75))
+        change_scale, change_power = _scale(change, stretch, Motion.change_scale, (0.0, 0.75))
         mean_scale, mean_power = _scale(miss, stretch, Motion.mean_scale, (-1.0, 1.0))
         return Motion(self.factor * gain, change_scale, mean_scale, tilt, change_power, mean_power)
 
@@ -88,13 +87,13 @@ class Motion:
         """With this standard deviation of the speed change, if one is given."""
         if noise is None:
             return self
-        return replace(self, change_scale=max(noise * NORMAL_TO_STUDENT, _LEAST_SCALE))
+        return replace(self, change_scale=max(noise, _LEAST_SCALE))
 
 
 def learnt_noise(layout: Layout, links: Links, motion: Motion) -> float:
     """The standard deviation of the speed change over a typical hop, outliers apart."""
     if not len(links.trip):
-        return motion.change_scale / NORMAL_TO_STUDENT
+        return motion.change_scale
     table = replace(motion, change_scale=1.0).trip_table(layout, layout.trips.chance)
     change = np.abs(layout.speed[links.later] - layout.speed[links.earlier]) / table[links.trip, 4]
     usual = change[change <= 6 * np.median(change)]
@@ -124,7 +123,7 @@ def _scale(
     centred = stretch - stretch.mean()
     slope = centred @ np.log(sizes) / (centred @ centred + _PRIOR_LINKS)
     power = float(np.clip(slope, *powers))
-    scale = _median(sizes * np.exp(-power * stretch)) / 0.7407
+    scale = _median(sizes * np.exp(-power * stretch)) / _NORMAL_QUARTILE
     trust = len(errors) / (len(errors) + _PRIOR_LINKS)
     return float(scale**trust * prior ** (1 - trust)), power
 

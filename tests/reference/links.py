@@ -1,0 +1,41 @@
+"""Road links the slow way: every pair of readings scored, and one dense assignment."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.stats import multivariate_t
+
+from trackwidgets.numerics.links import CRAWL, HALTING, ODD_SHARE
+
+
+def link_odds(readings, starts, firsts, targets, trips):
+    """(n, n) odds that the column follows the row, with no search window and no limit."""
+    t, speed, last, first, alarm = readings.T
+    odds = np.diag(alarm / (last * first))
+    for sensor in range(len(starts) - 1):
+        for trip in range(firsts[sensor], firsts[sensor + 1]):
+            length, padding, prior, weight, *scales = trips[trip]
+            for i in range(starts[sensor], starts[sensor + 1]):
+                for j in range(starts[targets[trip]], starts[targets[trip] + 1]):
+                    elapsed = t[j] - t[i] + padding / max(speed[i], CRAWL)
+                    if t[j] < t[i] or elapsed <= 0:
+                        continue
+                    mean = (1 - weight) * speed[i] + weight * speed[j]
+                    errors = [speed[j] - speed[i], length / elapsed - mean]
+                    halting = HALTING * max(1 - 2 * min(speed[i], speed[j]), 0)
+                    usual = _student(errors, scales[:2], 14)
+                    odd = _student(errors, np.add(scales[2:], halting), 4)
+                    density = usual + (ODD_SHARE + halting) * (odd - usual)
+                    ratio = prior * density * length / elapsed**2 / (last[i] * first[j])
+                    odds[i, j] = max(odds[i, j], ratio)
+    return odds
+
+
+def _student(errors, scales, freedom):
+    return multivariate_t.pdf(errors, [0, 0], np.diag(np.square(scales)), df=freedom)
+
+
+def best_total(successors, gains):
+    table = np.zeros((len(successors),) * 2)
+    rows, places = np.nonzero(successors >= 0)
+    table[rows, successors[rows, places]] = np.maximum(gains[rows, places], 0)
+    return table[linear_sum_assignment(table, maximize=True)].sum()
