@@ -62,6 +62,14 @@ def test_predict_is_the_distance_along_the_route_at_any_time():
     np.testing.assert_allclose(predicted, np.array(expected)[:, :, None], atol=1e-6)
 
 
+@pytest.mark.parametrize("unit", [3.6, 0.001])
+def test_the_unit_of_speed_changes_no_route_or_distance(unit):
+    data = driven([(0, 20, "A A A")], network_of({"A": "A"}))
+    fit = true_fit(data._with(y=data.y * [unit, 1]))
+    assert fit.routes == (("A", "A", "A"),)
+    np.testing.assert_allclose(fit.predict([-50, 900]).ravel(), [-1000, 18_000])
+
+
 def test_segments_passed_unseen_are_on_the_route():
     data = driven(TABLE_4[:1])
     fit = true_fit(data.take(~np.isin(data.segment, ["R4", "R5"])))

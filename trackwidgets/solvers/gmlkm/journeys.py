@@ -12,6 +12,8 @@ from trackwidgets.data.readings import Readings
 from trackwidgets.solvers.fit import Curve
 from trackwidgets.solvers.gmlkm.graph import Way, shortest_way
 
+_LARGEST_UNIT = 1e9
+
 
 class Leg(NamedTuple):
     """One passage along one segment: the paper's data group."""
@@ -50,8 +52,19 @@ class Journeys:
         """Straight between readings; beyond them, on at the speed of the nearest."""
         _, times, distance, speed = self[track]
         before, after = np.minimum(t - times[0], 0), np.maximum(t - times[-1], 0)
-        along = np.interp(t, times, distance) + speed[0] * before + speed[-1] * after
-        return Curve(along[:, None])
+        beyond = self._speed_unit * (speed[0] * before + speed[-1] * after)
+        return Curve((np.interp(t, times, distance) + beyond)[:, None])
+
+    @cached_property
+    def _speed_unit(self) -> float:
+        """In distance over time: about 1, unless the speeds are in other units, such as km/h."""
+        data, (rows, bounds) = self._data, self._rows_by_vehicle
+        rows, vehicles = rows[bounds[0] :], np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+        speed, step = data.speed[rows], np.diff(data.position[rows])
+        expected = np.diff(data.t[rows]) * (speed[1:] + speed[:-1]) / 2
+        along = (np.diff(vehicles) == 0) & (np.diff(data.segment_numbers[rows]) == 0)
+        moving = along & (step > 0) & (expected > step / _LARGEST_UNIT)
+        return float(np.median(step[moving] / expected[moving])) if moving.any() else 1.0
 
     @cached_property
     def _rows_by_vehicle(self) -> tuple[Ints, Ints]:
@@ -70,7 +83,7 @@ class Journeys:
             if here == there:
                 # A step back is a lap of a loop if there was time for one; otherwise a mistake.
                 lap = roads[here].length - position[last] + position[row]
-                reach = (t[row] - t[last]) * max(speed[last], speed[row])
+                reach = (t[row] - t[last]) * max(speed[last], speed[row]) * self._speed_unit
                 if way is None or 2 * reach < lap + way.distance:
                     continue
             for onward in (*(way.through if way else ()), there):
