@@ -10,7 +10,7 @@ import numpy as np
 from trackwidgets.arrays import Floats
 from trackwidgets.numerics.cluster_filters import LEAST_VARIANCE, OUTLIER_REACH, OUTLIER_SHARE
 from trackwidgets.solvers.job import Checkpoint, portion
-from trackwidgets.solvers.tracer.visits import Visits
+from trackwidgets.solvers.tracer.visits import Visits, fences
 
 SEARCH_ROWS = 3000
 _TRIAL_STEPS, _MOST_STEPS, _SETTLED = 12, 100, 2e-5
@@ -153,11 +153,13 @@ def _best_start(
     rng: np.random.Generator,
     checkpoint: Checkpoint,
 ) -> Mixture:
-    found = []
+    found, (low, high) = [], fences(visits.y)
+    tame = ((low <= visits.y) & (visits.y <= high)).all(axis=1) | (not form.robust)
+    tamed = Visits(visits.t, visits.y.clip(low, high), visits.who)
     for first in range(0, restarts, _STARTS_AT_ONCE):
         numbers = range(first, min(first + _STARTS_AT_ONCE, restarts))
-        starts = np.array([_start(visits, k, form, number, rng) for number in numbers])
-        mixtures = maximise(form, visits, starts, starts.take(visits.who, axis=-1))
+        starts = np.array([_start(tamed, k, form, number, rng) for number in numbers])
+        mixtures = maximise(form, visits, starts, starts.take(visits.who, axis=-1) * tame)
         report = portion(checkpoint, first / restarts, numbers.stop / restarts)
         steps = _TRIAL_STEPS if form.robust else _MOST_STEPS
         mixtures, guess = converge(mixtures, visits, report, steps)

@@ -108,7 +108,16 @@ def training_size(data: Observations, share: float, least: int) -> int:
 def units_of(data: Observations, size: int) -> Units:
     """Units from the earliest rows alone, so that later ones cannot change the past."""
     rows = data.time_order[:size]
-    return standardise(Observations(data.t[rows], data.y[rows]))[1]
+    y = data.y[rows]
+    return standardise(Observations(data.t[rows], y.clip(*fences(y))))[1]
+
+
+def fences(y: Floats) -> tuple[Floats, Floats]:
+    """For each column, the bounds beyond which a value is too wild to set a scale or a start."""
+    trimmed = (len(y) + 20) // 50
+    low, high = np.partition(y, [trimmed, -1 - trimmed], axis=0)[[trimmed, -1 - trimmed]]
+    reach = np.where(high > low, 3 * (high - low), np.inf)
+    return low - reach, high + reach
 
 
 def in_units(units: Units, t: Floats, y: Floats, who: Ints) -> Visits:

@@ -1,0 +1,91 @@
+"""TRACER's online pass beside filterpy and beside refitting EM, and its growth with the rows."""
+
+import copy
+import tracemalloc
+from functools import partial
+
+import numpy as np
+
+from tests.benchmarks import Row, Unavailable, best_time, duration
+from tests.solvers.tracer.populations import prepared
+from trackwidgets.scenarios import generate
+from trackwidgets.solvers.job import Job
+from trackwidgets.solvers.tracer import TRACER
+
+
+def run():
+    data = generate("drift")
+    fit = TRACER().fit(data)
+    yield Row("default fit, 3,000 rows", duration(best_time(partial(TRACER().fit, data))))
+    yield Row("while a slider moves", duration(best_time(lambda: TRACER()._run(data, Job(fit)))))
+    feed = partial(fit.stream().feed, 3.0, 0.0, id=1)
+    yield Row("feeding one row", duration(best_time(feed, 100)))
+    yield from growth()
+    for setting in "BD":
+        yield from online_pass(setting)
+
+
+def growth():
+    last = None
+    for n in (10_000, 100_000, 1_000_000):
+        work = partial(TRACER().fit, generate("drift", n=n))
+        seconds = best_time(work, 2)
+        tracemalloc.start()
+        work()
+        now = np.array([seconds, tracemalloc.get_traced_memory()[1]])
+        tracemalloc.stop()
+        ratios = "" if last is None else "{:.1f}× the time, {:.1f}× the memory".format(*now / last)
+        ours = f"{duration(seconds)}, {now[1] / 1e6:.0f} MB"
+        yield Row(f"{n:,} rows", ours, "", ratios, ratios and "≤ 12×")
+        last = now
+
+
+def online_pass(setting):
+    data = generate("drift", setting=setting)
+    em = TRACER(method="em", refine=False)
+    refits = best_time(lambda: [em.fit(data.take(np.arange(n))) for n in (2000, 3000)], 2)
+    published, rows = prepared(data, TRACER(refine=False))
+    expected = copy.deepcopy(published).follow(rows).membership
+    np.testing.assert_allclose(with_filterpy(published, rows), expected, atol=1e-5)
+    peer = best_time(partial(with_filterpy, published, rows), 3)
+    for name, tracker in [("K-1", published), ("default", prepared(data, TRACER())[0])]:
+        copies = [copy.deepcopy(tracker) for _ in range(20)]
+        ours = best_time(lambda copies=copies: copies.pop().follow(rows), len(copies))
+        work = f"{name}, online pass, setting {setting}", duration(ours)
+        target = "≥ 50×" if name == "K-1" else ""
+        yield Row(*work, f"K-1 in filterpy: {duration(peer)}", f"{peer / ours:.0f}×", target)
+        yield Row(*work, f"two EM refits: {duration(refits)}", f"{refits / ours:.0f}×", "≥ 10×")
+
+
+def with_filterpy(tracker, rows):
+    """K-1's memberships, with filterpy taking the filters' steps."""
+    try:
+        from filterpy.kalman import KalmanFilter
+    except ImportError:
+        raise Unavailable('filterpy is missing: pip install "trackwidgets[bench]"') from None
+    tracker = copy.deepcopy(tracker)
+    means, covariances, noise, q, *_ = tracker.filters
+    d, size = tracker.d, means.shape[1]
+    filters = [KalmanFilter(size, size) for _ in means]
+    for each, x, p in zip(filters, means, covariances, strict=True):
+        each.x, each.P, each.H = x, p, np.eye(size)
+    precisions, widths = np.linalg.inv(noise[:, :d, :d]), np.linalg.slogdet(noise[:, :d, :d])[1]
+    beliefs = np.vstack([tracker._beliefs, np.tile(np.log(tracker._shares), (rows.people, 1))])
+    steps = np.diff(rows.t, prepend=tracker.time)
+    lags = np.array([np.eye(size, k=d * lag) for lag in range(3)])
+    transitions = np.tensordot(np.column_stack([steps**0, steps, steps**2 / 2]), lags, 1)
+    memberships = []
+    for step, a, z, earlier, person in zip(
+        steps, transitions, *tracker.measure(rows), rows.who, strict=True
+    ):
+        for each in filters:
+            each.predict(F=a, Q=q * step * lags[0])
+        errors = z[:d] - [each.x[:d] for each in filters]
+        beliefs[person] -= (np.einsum("ka,kab,kb->k", errors, precisions, errors) + widths) / 2
+        shares = np.exp(beliefs[person] - beliefs[person].max())
+        shares /= shares.sum()
+        for each, r, weight in zip(filters, noise, shares**2, strict=True):
+            if earlier and weight > 1e-12:
+                each.update(z, R=r / weight)
+        memberships.append(shares)
+    return memberships

@@ -1,0 +1,54 @@
+"""Drifting populations with the labels of a classifier that knows the centres, and purity."""
+
+import numpy as np
+import pandas as pd
+
+from tests.shared_data import FOLDER
+from trackwidgets.data.observations import Observations
+from trackwidgets.scenarios.drift import Drift
+from trackwidgets.solvers.job import Job
+from trackwidgets.solvers.tracer.visits import identify, in_units, training_size, units_of
+
+
+def purities(labels, truth):
+    """On rows 1,000 to 2,000, and 2,000 to 3,000."""
+    parts = slice(1000, 2000), slice(2000, 3000)
+    tables = (pd.crosstab(labels[part], truth[part]) for part in parts)
+    return np.array([table.max(axis=1).sum() / 1000 for table in tables])
+
+
+def shared(name):
+    for _, frame in pd.read_csv(FOLDER / "synthetic" / f"{name}.csv").groupby("draw"):
+        y = frame[[name for name in "xy" if name in frame]]
+        data = Observations(frame["t"], y, id=frame["id"], truth=frame["truth"])
+        yield data, frame["limit"].to_numpy()
+
+
+def fresh(settings, seeds):
+    """The limit weighs each individual's rows so far against the true centres."""
+    for place, setting in enumerate(settings):
+        for seed in seeds:
+            scenario = Drift(setting=setting, seed=1000 * place + seed)
+            data = scenario.generate()
+            costs = [np.square(data.y - scenario.centre(j, data.t)).sum(axis=1) for j in range(3)]
+            so_far = pd.DataFrame(np.transpose(costs)).groupby(data.id).cumsum()
+            yield data, so_far.to_numpy().argmin(axis=1)
+
+
+def against_limit(solver, problems):
+    """(problems, 2) our purities, and the limit's."""
+    pairs = [
+        (purities(solver.fit(data).labels, data.truth), purities(limit, data.truth))
+        for data, limit in problems
+    ]
+    return np.swapaxes(pairs, 0, 1)
+
+
+def prepared(data, solver):
+    """The tracker at the end of the training part, and the rows that follow."""
+    places, who, _ = identify(data)
+    rows, size = data.time_order[places], training_size(data, solver.training, 1)
+    visits = in_units(units_of(data, size), data.t[rows], data.y[rows], who)
+    tracker = solver._tracker(solver._start(data, visits[:size], Job()), visits[:size])
+    tracker.follow(visits[:size])
+    return tracker, visits[size:]
