@@ -27,6 +27,10 @@ function render({ model, el }: RenderProps): void {
       if (chosen && hidden) strip.scrollLeft = node.offsetLeft - strip.clientWidth / 2;
     }
   });
+  // anywidget applies a widget's classes only once, as it first appears.
+  follow(model, ["_dom_classes"], () => {
+    el.classList.toggle("tw-hidden", model.get("_dom_classes").includes("tw-hidden"));
+  });
   el.append(strip);
 }
 

@@ -100,3 +100,10 @@ def test_the_layout_keeps_lengths_and_given_places(placed):
     shapes = map_of(Network(segments[:placed] + bare)).shapes
     assert_allclose(np.abs(shapes[:, -1] - shapes[:, 0]), 1000, rtol=0.15)
     assert [*shapes[:placed, 0]] == [complex(*item.start) for item in segments[:placed]]
+
+
+def test_a_figure_of_a_crowd_has_every_reading_in_few_traces():
+    data = tw.generate("road", vehicles=2000, sensors=2)
+    figure = figure_of_scene(scene_of(labelled(data), "segments"))
+    assert sum(len(trace.x) for trace in figure.data if trace.name == "tracks") == len(data)
+    assert len(figure.data) < MOST_VEHICLES + 30

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 import trackwidgets as tw
 from tests.widgets.hands import act, draw
+from trackwidgets.data.readings import Readings
 from trackwidgets.widgets.sheets import roadworks
 from trackwidgets.widgets.sheets.roads import RoadSheet
 
@@ -24,7 +25,7 @@ def send_traffic(app):
 
 
 def complaint(app):
-    return "".join(getattr(part, "value", "") or "" for part in texts(app._live.status))
+    return "".join(part.value for part in texts(app._live.status))
 
 
 def texts(widget):
@@ -103,7 +104,7 @@ def test_a_junction_keeps_the_readings_and_erasing_it_gives_them_back(position):
 
 def test_an_upload_without_a_map_can_be_edited():
     y = [[10, 0], [10, 100], [12, 50]]
-    app = tw.Explorer(type(RoadSheet.blank())([0, 10, 5], y, segment=[1, 1, 2]))
+    app = tw.Explorer(Readings([0, 10, 5], y, segment=[1, 1, 2]))
     draw(app, (1, -1), (9, 101))
     assert np.bincount(app.data.segment_numbers).tolist() == [4, 1]
     send_traffic(app)

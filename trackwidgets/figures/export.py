@@ -21,6 +21,8 @@ from trackwidgets.solvers.fit import Fit
 
 # A page has only a few WebGL contexts to give out, so small figures do without.
 _MOST_SVG_POINTS = 5000
+# Beyond this, the tracks of one colour share a trace.
+_MOST_NAMED_TRACKS = 300
 _GAP = 0.04
 _INK = "#333333"
 _SYMBOLS = {
@@ -101,7 +103,7 @@ def _traces(scene: Scene, panel: Panel) -> Iterator[Trace]:
         if isinstance(layer, Points):
             yield from _dots(scene, layer)
         elif isinstance(layer, Marks):
-            yield _marks(layer)
+            yield _levels(panel, layer) if layer.symbol == "level" else _marks(layer)
         elif isinstance(layer, Shade):
             yield _shade(panel, layer)
         elif len(layer.x):
@@ -115,9 +117,12 @@ def _colour(scene: Scene, track: int) -> str:
 
 def _dots(scene: Scene, points: Points) -> Iterator[Trace]:
     size = 7 if len(points.x) < 2000 else 4
-    for track in np.unique(points.track):
-        own = points.track == track
-        name = f"track {track}" if track >= 0 else "clutter" if track == CLUTTER else "not fitted"
+    crowded = points.track.max(initial=0) >= _MOST_NAMED_TRACKS
+    groups = np.fmod(points.track, len(LIGHT.tracks)) if crowded else points.track
+    for track in np.unique(groups):
+        own = groups == track
+        name = "tracks" if crowded else f"track {track}"
+        name = name if track >= 0 else "clutter" if track == CLUTTER else "not fitted"
         yield {
             "x": points.x[own],
             "y": points.y[own],
@@ -177,6 +182,16 @@ def _marks(marks: Marks) -> Trace:
         "textposition": "middle center" if marks.symbol == "text" else "top center",
         "hoverinfo": "skip",
         "marker": {"symbol": symbol, "size": size, "color": colour},
+    }
+
+
+def _levels(panel: Panel, marks: Marks) -> Trace:
+    return {
+        "x": np.tile([*panel.x.extent, np.nan], len(marks.y)),
+        "y": np.repeat(marks.y, 3),
+        "mode": "lines",
+        "hoverinfo": "skip",
+        "line": {"width": 1, "color": "#dddddd"},
     }
 
 

@@ -23,7 +23,8 @@ MOST_DIAGRAMS = 6
 MOST_VEHICLES = 300
 """With more, a view draws lines for an even sample, and for the selected one."""
 _MOST_NAMES = 12
-_MOST_POSTS = 2000
+_MOST_LEVELS = 2000
+_MOST_POSTS = 20_000
 _MAP_SHARE = 0.46
 _BLANK_TIME = (0.0, 100.0)
 
@@ -38,7 +39,8 @@ def map_and_diagram(picture: Picture) -> list[Panel]:
 
 def diagrams(picture: Picture) -> list[Panel]:
     shown = sorted(_leading(picture)[:MOST_DIAGRAMS])
-    columns = [shown] if len(shown) <= 3 else np.array_split(shown, 2)
+    half = (len(shown) + 1) // 2
+    columns = [shown] if len(shown) <= 3 else [shown[:half], shown[half:]]
     panels = []
     for across, column in enumerate(columns):
         for down, number in enumerate(column):
@@ -117,14 +119,9 @@ def _diagram(picture: Picture, number: int, box: Box, most: int = MOST_VEHICLES)
     along = Axis(title, f"along {name} {length}", extent(np.array([0, length])))
     layers = _traces(picture, data.t, data.position, data.segment_numbers == number, most)
     time = _time_axis(picture, labelled=box[3] == 1)
-    sensors = data.sensors[number][:_MOST_POSTS]
-    layers.insert(0, Line(*_rules(time, sensors), -2, "thin", opacity=0.25))
+    sensors = data.sensors[number][:_MOST_LEVELS]
+    layers.insert(0, Marks(np.zeros(len(sensors)), sensors, "level"))
     return Panel(DIAGRAM + name, time, along, layers, box)
-
-
-def _rules(time: Axis, levels: Floats) -> tuple[Floats, Floats]:
-    """A line across the diagram at each sensor."""
-    return np.tile([*time.extent, np.nan], len(levels)), np.repeat(levels, 3)
 
 
 def _vehicles(picture: Picture, among: Bools, most: int) -> Iterator[tuple[int, Ints]]:
@@ -154,16 +151,19 @@ def _map(picture: Picture, focus: list[int]) -> Panel:
     places = roads.shapes.ravel() if roads.shapes.size else np.array([0, 1000], complex)
     low, high = (complex(end(places.real), end(places.imag)) for end in (np.min, np.max))
     size, centre = max((high - low).real, (high - low).imag), (low + high) / 2
-    half = (high - low) / 2 + size * (0.1 + 0.1j)
+    half = (high - low) / 2 + size * (0.07 + 0.07j)
 
     middles = roads.shapes[:, len(KNOTS) // 2]
     headings = np.exp(1j * np.angle(roads.shapes[:, len(KNOTS) // 2 + 1] - middles))
     barb = np.minimum(0.022 * size, 0.12 * roads.scale * roads.lengths) * headings
     arrows = middles[:, None] + barb[:, None] * [-0.6 + 1j, 0.6, -0.6 - 1j]
     named = list(range(len(middles))) if len(middles) <= _MOST_NAMES else focus
-    captions = (middles - 0.07j * size * headings)[named]
+    # A name goes outside its road's bend; or, if that is straight, away from the centre.
+    bends = middles - roads.shapes[:, [0, -1]].mean(axis=1)
+    sides = np.where(((bends + 1e-3 * (middles - places.mean())) / headings).imag > 0, 1j, -1j)
+    captions = (middles + 0.065 * size * sides * headings)[named]
     owners = np.repeat(np.arange(len(middles)), [len(item) for item in data.sensors])
-    posts = roads.at(owners, np.concatenate([[], *data.sensors]))[: _MOST_POSTS * 10]
+    posts = roads.at(owners, np.concatenate([[], *data.sensors]))[:_MOST_POSTS]
     layers: list[Layer] = [
         Line(*_joined(roads.shapes), -1, "road"),
         Line(*_joined(roads.shapes[focus]), -1, "road"),

@@ -75,7 +75,8 @@ class Marks:
 
     x: Floats
     y: Floats
-    symbol: Literal["sensor", "speck", "junction", "post", "text"]
+    symbol: Literal["sensor", "speck", "junction", "post", "text", "level"]
+    """A level is a faint line right across the panel."""
     labels: Sequence[str] = ()
 
 

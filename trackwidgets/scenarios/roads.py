@@ -9,7 +9,13 @@ from itertools import pairwise
 
 from trackwidgets.data.network import Network, Place, Segment
 from trackwidgets.parameters import Integer
-from trackwidgets.scenarios.traffic import SPACING, Traffic, sensor_count, vehicle_count
+from trackwidgets.scenarios.traffic import (
+    SPACING,
+    Traffic,
+    entry_period,
+    sensor_count,
+    vehicle_count,
+)
 
 
 class _Town(Traffic):
@@ -74,8 +80,9 @@ class Grid(_Town):
     title = "Grid"
     summary = "One-way streets cross, and at every crossing a vehicle may turn or go straight on."
 
-    vehicles = vehicle_count(60)
+    vehicles = vehicle_count(100)
     sensors = sensor_count(5)
+    period = entry_period(150.0)
     streets = Integer(
         3,
         low=1,

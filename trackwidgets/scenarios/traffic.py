@@ -16,7 +16,7 @@ from trackwidgets.scenarios.scenario import Scenario
 
 SPACING = 100.0
 # As a share of the mean speed. A vehicle that wandered down to zero would never arrive.
-_CRAWL = 0.1
+_CRAWL = 0.25
 
 
 def vehicle_count(default: int) -> Integer:
@@ -41,6 +41,19 @@ def sensor_count(default: int) -> Integer:
         slider=(1, 30),
         label="Sensors",
         help="How many sensors each segment has. Each adds 100 to its length.",
+    )
+
+
+def entry_period(default: float) -> Real:
+    """Declare `period`."""
+    return Real(
+        default,
+        low=0,
+        high=1e9,
+        slider=(0, 300),
+        label="Period",
+        help="Vehicles enter at random over this long. A longer period thins the traffic.",
+        folded=True,
     )
 
 
@@ -72,15 +85,7 @@ class Traffic(Scenario):
     uneven = _share("Uneven", "Varies the gaps between sensors by up to this share.", True)
     stopping = _share("Stopping", "This share of the vehicles stop for good on the way.", True)
     joining = _share("Joining", "This share of the vehicles enter part of the way along.", True)
-    period = Real(
-        40.0,
-        low=0,
-        high=1e9,
-        slider=(0, 300),
-        label="Period",
-        help="Vehicles enter at random over this long. A longer period thins the traffic.",
-        folded=True,
-    )
+    period = entry_period(40.0)
     start = Real(
         0.0,
         low=-1e9,

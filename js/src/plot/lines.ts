@@ -26,10 +26,11 @@ export function paintLine(pen: Pen, frame: Frame, look: Look, line: Line): void 
   } else {
     tracePast(path, frame, line, look);
   }
+  const backdrop = line.style === "road" || (line.style === "guide" && line.track < 0);
   const stroke = (colour: string, width: number, opacity: number) => {
     pen.strokeStyle = colour;
     pen.lineWidth = width;
-    pen.globalAlpha = opacity * (line.style === "road" ? 1 : look.emphasis(line.track));
+    pen.globalAlpha = opacity * (backdrop ? 1 : look.emphasis(line.track));
     pen.stroke(path);
   };
   const colour = theme.track(line.track);

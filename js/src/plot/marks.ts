@@ -18,6 +18,13 @@ const SYMBOLS = {
 export function paintMarks(pen: Pen, frame: Frame, theme: Theme, marks: Marks): void {
   const { symbol } = marks;
   pen.fillStyle = theme.ink;
+  if (symbol === "level") {
+    pen.globalAlpha = 0.13;
+    for (const y of Array.from(marks.y)) {
+      pen.fillRect(frame.left, Math.round(frame.toY(y)), frame.width, 1);
+    }
+    return;
+  }
   pen.font = theme.font(12);
   pen.globalAlpha = { speck: 0.25, post: 0.5, junction: 0.5, sensor: 0.9, text: 0.9 }[symbol];
   for (let i = 0; i < marks.x.length; i++) {

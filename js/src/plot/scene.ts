@@ -47,7 +47,7 @@ export interface Marks {
   kind: "marks";
   x: Numbers;
   y: Numbers;
-  symbol: "sensor" | "speck" | "junction" | "post" | "text";
+  symbol: "sensor" | "speck" | "junction" | "post" | "text" | "level";
   labels: string[];
 }
 
