@@ -23,7 +23,7 @@ def growth(name, vehicles, **settings):
     for count in (vehicles, 10 * vehicles, 100 * vehicles):
         data = generate(name, vehicles=count, period=0.8 * count, **settings)
         fit = partial(GMLKM().fit, data)
-        costs = best_time(fit, 3), peak_bytes(fit)
+        costs = best_time(fit, 3 if len(data) < 200_000 else 1), peak_bytes(fit)
         shown = duration(costs[0]), f"{costs[1] / 1e6:.3g} MB"
         for index, what in enumerate(("time", "peak memory")):
             against = ("a tenth", f"{costs[index] / last[index]:.1f}×", "≤ 12×") if last else ()

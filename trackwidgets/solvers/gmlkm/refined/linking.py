@@ -17,8 +17,9 @@ from trackwidgets.solvers.gmlkm.refined.vehicles import label
 from trackwidgets.solvers.job import Checkpoint
 
 _ROUNDS = 12
-_SETTLED = 0.002
-"""The share of links that may still change in the last round."""
+_SETTLED, _SETTLED_IF_LARGE = 0.002, 0.02
+"""The share of links that may still change in the last round. Many rows steady the fit sooner."""
+_LARGE = 5000
 _CANDIDATES = 8
 _LEAST_PRIOR = 1e-6
 
@@ -44,12 +45,13 @@ def link(data: Readings, speed_noise: float | None, checkpoint: Checkpoint) -> L
     crowding = densities(layout, motion.clock(layout))
     rows = np.arange(len(layout.t))
     chosen = np.full(len(rows), -2)
+    settled = _SETTLED_IF_LARGE if len(rows) > _LARGE else _SETTLED
     for done in range(_ROUNDS):
         checkpoint(1 - 0.75**done)
         successors, gains = _candidates(layout, motion, rates, crowding)
         last, chosen = chosen, best_links(successors, gains)
         links = _links(layout, motion, chosen)
-        if np.mean(chosen != last) <= _SETTLED and done > 1:
+        if np.mean(chosen != last) <= settled and done > 1:
             break
         motion = motion.learn(layout, links).with_noise(noise)
         rates = Rates.learn(layout, links, chosen == rows)
