@@ -5,6 +5,7 @@ import tracemalloc
 from functools import partial
 
 import numpy as np
+from scipy.special import softmax
 
 from tests.benchmarks import Row, Unavailable, best_time, duration
 from tests.solvers.tracer.populations import prepared
@@ -52,9 +53,27 @@ def online_pass(setting):
         copies = [copy.deepcopy(tracker) for _ in range(20)]
         ours = best_time(lambda copies=copies: copies.pop().follow(rows), len(copies))
         work = f"{name}, online pass, setting {setting}", duration(ours)
-        target = "≥ 50×" if name == "K-1" else ""
-        yield Row(*work, f"K-1 in filterpy: {duration(peer)}", f"{peer / ours:.0f}×", target)
+        if name == "default":
+            peer = best_time(partial(bank_with_filterpy, tracker, rows), 1)
+        yield Row(*work, f"filterpy: {duration(peer)}", f"{peer / ours:.0f}×", "≥ 50×")
         yield Row(*work, f"two EM refits: {duration(refits)}", f"{refits / ours:.0f}×", "≥ 10×")
+
+
+def bank_with_filterpy(tracker, rows):
+    """Less than the default's work: all its filters predict, but only one in k updates."""
+    from filterpy.kalman import KalmanFilter
+
+    d, size = tracker.d, tracker.m * tracker.d
+    rivals = [[KalmanFilter(size, d) for _ in range(tracker.k)] for _ in tracker.bank.q]
+    for filters in rivals:
+        for each, state in zip(filters, tracker.states, strict=True):
+            each.x, each.H = state.flatten(), np.eye(d, size)
+    for step, y in zip(np.diff(rows.t, prepend=tracker.time), rows.y, strict=True):
+        a = np.eye(size) + step * np.eye(size, k=d) + step**2 / 2 * np.eye(size, k=2 * d)
+        for filters in rivals:
+            for each in filters:
+                each.predict(F=a, Q=step)
+            min(filters, key=lambda each, y=y: abs(each.x[0] - y[0])).update(y)
 
 
 def with_filterpy(tracker, rows):
@@ -81,11 +100,12 @@ def with_filterpy(tracker, rows):
         for each in filters:
             each.predict(F=a, Q=q * step * lags[0])
         errors = z[:d] - [each.x[:d] for each in filters]
-        beliefs[person] -= (np.einsum("ka,kab,kb->k", errors, precisions, errors) + widths) / 2
-        shares = np.exp(beliefs[person] - beliefs[person].max())
+        own = -(np.einsum("ka,kab,kb->k", errors, precisions, errors) + widths) / 2
+        beliefs[person] += own
+        shares = np.exp(own - own.max())
         shares /= shares.sum()
         for each, r, weight in zip(filters, noise, shares**2, strict=True):
             if earlier and weight > 1e-12:
                 each.update(z, R=r / weight)
-        memberships.append(shares)
-    return memberships
+        memberships.append(beliefs[person].copy())
+    return softmax(memberships, axis=1)

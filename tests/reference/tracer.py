@@ -38,14 +38,14 @@ def follow_published(steps, z, earlier, who, log_beliefs, filters, d):
         a = np.kron(transition(step, len(row) // d), np.eye(d))
         x, p = x @ a.T, a @ p @ a.T + q * step * eye
         n = min(compared, d * (visits + 1))
-        for j in range(len(x)):
-            log_beliefs[person, j] += multivariate_normal(x[j, :n], r[j, :n, :n]).logpdf(row[:n])
-        shares = softmax(log_beliefs[person])
+        own = [multivariate_normal(x[j, :n], r[j, :n, :n]).logpdf(row[:n]) for j in range(len(x))]
+        log_beliefs[person] += own
+        shares = softmax(own)
         for j, weight in enumerate(shares**power if power else shares == shares.max()):
             if visits and weight > 1e-12:
                 gain = p[j] @ np.linalg.inv(p[j] + r[j] / weight)
                 x[j], p[j] = x[j] + gain @ (row - x[j]), (eye - gain) @ p[j]
-        memberships.append(shares)
+        memberships.append(softmax(log_beliefs[person]))
         centres.append(x[:, :d].copy())
     return np.array(memberships), np.array(centres)
 

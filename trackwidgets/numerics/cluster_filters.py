@@ -276,7 +276,7 @@ def follow_published(
     """Algorithm 2 of the paper. Unless `learning`, memberships stand. Returns the log evidence."""
     means, covariances, noise, q, power, compared = filters
     (k, size), d = means.shape, trace.shape[3]
-    terms, scores, evidence = np.empty(size // d), np.empty(k), 0.0
+    terms, scores, own, evidence = np.empty(size // d), np.empty(k), np.empty(k), 0.0
     noise_roots, root = np.zeros((k, size, size)), np.zeros((size, size))
     innovation, white = np.empty((size, size)), np.empty((size, size + 1))
     for j in range(k):
@@ -284,7 +284,7 @@ def follow_published(
     for i in range(len(steps)):
         person = who[i]
         _taylor(steps[i], terms)
-        winner = 0
+        winner = nearest = 0
         for j in range(k):
             for a in range(size):
                 for lag in range(1, (size - 1 - a) // d + 1):
@@ -297,16 +297,19 @@ def follow_published(
                         covariances[j, c, a] += terms[lag] * covariances[j, c, a + lag * d]
             for a in range(size):
                 covariances[j, a, a] += q * steps[i]
-            scores[j] = log_beliefs[person, j]
+            own[j] = 0.0
             for a in range(min(compared, d * (earlier[i] + 1))):
                 rest = z[i, a] - means[j, a]
                 for b in range(a):
                     rest -= noise_roots[j, a, b] * white[b, 0]
                 white[a, 0] = rest / noise_roots[j, a, a]
-                scores[j] -= 0.5 * white[a, 0] ** 2 + math.log(noise_roots[j, a, a])
+                own[j] -= 0.5 * white[a, 0] ** 2 + math.log(noise_roots[j, a, a])
+            scores[j] = log_beliefs[person, j] + own[j]
+            nearest = j if own[j] > own[nearest] else nearest
             winner = j if scores[j] > scores[winner] else winner
-        total = 0.0
+        total = own_total = 0.0
         for j in range(k):
+            own_total += math.exp(own[j] - own[nearest])
             membership[i, j] = math.exp(scores[j] - scores[winner])
             total += membership[i, j]
         log_total = math.log(total)
@@ -316,7 +319,9 @@ def follow_published(
             membership[i, j] /= total
             if learning:
                 log_beliefs[person, j] = scores[j] - scores[winner] - log_total
-            weight = membership[i, j] ** power if power else 1.0 * (j == winner)
+            # The paper weighs by the row's own membership, not by its individual's.
+            share = math.exp(own[j] - own[nearest]) / own_total
+            weight = share**power if power else 1.0 * (j == nearest)
             if earlier[i] > 0 and weight > 1e-12:
                 for a in range(size):
                     for b in range(a + 1):

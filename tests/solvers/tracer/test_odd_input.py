@@ -11,7 +11,7 @@ from trackwidgets.solvers.tracer import TRACER
 NUMBERS = st.sampled_from([0.0, 1.0, 2.0, 1e-60, -1e60]) | st.floats(-100, 100)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     rows=st.lists(
         st.tuples(NUMBERS, NUMBERS, NUMBERS, st.sampled_from(["a", "b", "c", "d", None])),

@@ -96,9 +96,9 @@ def maximise(form: Form, visits: Visits, membership: Floats, weights: Floats) ->
     information = weighted @ x.T
     # The ridge spares the constant, so that one row gives a level track.
     ridge = np.diag(np.append(1e-4, np.ones(form.order))) * _RIDGE
-    coefficients = np.linalg.solve(
+    coefficients: Floats = np.linalg.solve(
         information + ridge * (1 + information[..., :1, :1]), weighted @ visits.y
-    )
+    ).astype(np.float64)
     errors = visits.y.T - coefficients.swapaxes(-1, -2) @ x
     scatter = (errors * weights[..., None, :]) @ errors.swapaxes(-1, -2)
     rows = information[..., :1, :1] + 1e-12
