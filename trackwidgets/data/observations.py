@@ -12,7 +12,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from trackwidgets.arrays import Bools, Floats, Ints, frozen
+from trackwidgets.data.globe import Chart, check_degrees
 from trackwidgets.data.identities import UNKNOWN, as_identities, number_identities
+from trackwidgets.data.pins import as_pins, with_pin
 from trackwidgets.data.times import as_dates, as_numbers, as_seconds
 
 # Squares and cubes of these must fit in a float.
@@ -29,6 +31,8 @@ class Observations:
         id: (n,) the individual that each row belongs to.
         true_y: like `y`, the values without noise. For scores and pictures.
         names: what to call the time and each value.
+        geographic: whether the first two values are longitude and latitude, in degrees.
+        pins: (n,) the tracks that rows must have; see `pin`.
     """
 
     t: Floats
@@ -38,10 +42,16 @@ class Observations:
     true_y: Floats | None
     names: tuple[str, ...]
     dated: bool
+    geographic: bool
+    pins: Ints | None
+    notes: tuple[str, ...] = ()
+    """Sentences on how the file was read."""
+    _table: pd.DataFrame | None = None
+    """The file's own columns, with a row for each row here."""
 
     _kind: ClassVar[str] = "values over time"
-    _per_row: ClassVar[tuple[str, ...]] = ("t", "y", "truth", "id", "true_y")
-    _shared: ClassVar[tuple[str, ...]] = ("names",)
+    _per_row: ClassVar[tuple[str, ...]] = ("t", "y", "truth", "id", "true_y", "pins")
+    _shared: ClassVar[tuple[str, ...]] = ("names", "geographic")
     """With `_per_row`, the arguments that make these observations again."""
 
     def __init__(
@@ -53,6 +63,8 @@ class Observations:
         id: ArrayLike | None = None,
         true_y: ArrayLike | None = None,
         names: Sequence[str] | None = None,
+        geographic: bool = False,
+        pins: ArrayLike | None = None,
     ) -> None:
         seconds, dated = as_seconds(t)
         if seconds.ndim != 1:
@@ -66,6 +78,8 @@ class Observations:
             raise ValueError(f"true_y must be shaped as y, {values.shape}, not {noise_free.shape}.")
         for column in () if noise_free is None else noise_free.T:
             _refuse_huge("true_y", column)
+        if geographic:
+            check_degrees(values, column_names)
         vars(self).update(
             t=frozen(seconds),
             y=values,
@@ -74,6 +88,8 @@ class Observations:
             true_y=noise_free,
             names=column_names,
             dated=dated,
+            geographic=bool(geographic),
+            pins=as_pins(pins, len(seconds)),
         )
 
     @property
@@ -126,7 +142,17 @@ class Observations:
     def take(self, rows: Ints | Bools) -> Self:
         """The chosen rows, as new observations."""
         columns = {name: getattr(self, name) for name in self._per_row}
-        return self._with(**{name: c[rows] for name, c in columns.items() if c is not None})
+        taken = self._with(**{name: c[rows] for name, c in columns.items() if c is not None})
+        return taken if self._table is None else taken._from_table(self._table.iloc[rows])
+
+    def pin(self, rows: ArrayLike | slice, track: int | None) -> Self:
+        """New observations, which every fit gives these rows on this track.
+
+        `rows` are row numbers or a mask. `track` is -1 for clutter, or None to free the rows.
+        """
+        pinned = copy.copy(self)
+        vars(pinned)["pins"] = as_pins(with_pin(self.pins, len(self), rows, track), len(self))
+        return pinned
 
     def without_truth(self) -> Self:
         """What a solver may see."""
@@ -134,21 +160,43 @@ class Observations:
         order = self.time_order
         blind = copy.copy(self)
         hidden = [name for name in self._per_row if name.startswith(("truth", "true_"))]
-        vars(blind).update(dict.fromkeys(hidden), time_order=order)
+        vars(blind).update(dict.fromkeys(hidden), time_order=order, _table=None)
         vars(blind).pop("true_labels", None)
         return blind
 
     def is_like(self, other: Observations) -> bool:
         """Whether both are the same kind of data with the same columns, whatever their rows."""
-        return (type(self), self.names, self.dated) == (type(other), other.names, other.dated)
+        mine, theirs = ((type(one), one.names, one.dated, one.geographic) for one in (self, other))
+        return mine == theirs
 
     def to_frame(self) -> pd.DataFrame:
-        """A pandas table with a row per observation."""
+        """A pandas table with a row per observation, and all the columns of the file, if any."""
+        if self._table is not None:
+            return self._table.copy()
         columns = dict(zip(self.names, [self.as_times(self.t), *self.y.T], strict=True))
         for name, labels in self._labels().items():
             if labels is not None:
                 columns[unused_name(name, list(columns))] = labels
         return pd.DataFrame(columns)
+
+    def _from_table(self, frame: pd.DataFrame, notes: Sequence[str] = ()) -> Self:
+        """A copy that remembers the table that it was read from."""
+        if len(frame) != len(self):
+            raise ValueError(f"The table has {len(frame):,} rows, and the data {len(self):,}.")
+        twin = copy.copy(self)
+        vars(twin).update(_table=frame.reset_index(drop=True), notes=tuple(notes))
+        return twin
+
+    @cached_property
+    def _chart(self) -> Chart | None:
+        """The flat map that geographic data is fitted on."""
+        return Chart.about(self.y[self.used]) if self.geographic and self.used.any() else None
+
+    def _flattened(self) -> Self:
+        """The same rows, on `_chart` if there is one."""
+        if self._chart is None:
+            return self
+        return self._with(y=self._chart.flatten(self.y), geographic=False)
 
     def _with(self, **changes: Any) -> Self:
         """A copy with some arguments changed. `t` is in seconds, also for dates."""
@@ -164,7 +212,13 @@ class Observations:
         joined = {
             name: _join(getattr(self, name), added.get(name), counts) for name in self._per_row
         }
-        return self._with(**joined) if counts[1] else self
+        if not counts[1]:
+            return self
+        longer = self._with(**joined)
+        if self._table is None:
+            return longer
+        new_rows = longer.to_frame().iloc[len(self) :]
+        return longer._from_table(pd.concat([self._table, new_rows]), self.notes)
 
     def _sort_keys(self) -> list[Floats]:
         """What a row needs besides its time, NaN where blank. They break ties in time."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from trackwidgets.analysis.scores import mistakes
 from trackwidgets.arrays import Bools, Floats, Ints
+from trackwidgets.data.globe import narrowing
 from trackwidgets.data.identities import CLUTTER
 from trackwidgets.data.observations import Observations
 from trackwidgets.figures.scene import Axis, Points, extent
@@ -64,8 +65,9 @@ class Picture:
         return Axis(data.names[0], "time", extent(data.t[self.rows]), data.dated, labelled)
 
     def value_axis(self, column: int) -> Axis:
-        values = self.data.y[self.rows, column]
-        return Axis(self.data.names[1 + column], f"value {column}", extent(values))
+        values, chart = self.data.y[self.rows, column], self.data._chart
+        unit = float(narrowing(chart.latitude)) if chart and column == 0 else 1.0
+        return Axis(self.data.names[1 + column], f"value {column}", extent(values), unit=unit)
 
     def curves(self) -> Iterator[tuple[int, Floats, Curve]]:
         """Each track that has rows, at times from its first row to its last."""

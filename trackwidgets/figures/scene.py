@@ -25,6 +25,8 @@ class Axis:
     """The range that shows everything."""
     dated: bool = False
     labelled: bool = True
+    unit: float = 1.0
+    """How long one of its units is, where the panel's axes are equal."""
 
 
 @dataclass(frozen=True, eq=False)

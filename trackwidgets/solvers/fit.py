@@ -81,6 +81,8 @@ class Fit:
     """The name of the view that shows `_workings`, if there are any."""
     _online = False
     """Whether rows are labelled as they come, so that a running score means something."""
+    _solved: Fit | None = None
+    """The fit as its solver returned it, of the data that the solver saw."""
 
     def __init__(
         self,
@@ -172,7 +174,7 @@ class Fit:
     def _about(self, data: Observations) -> Self:
         """The same fit, of the same rows with their truth."""
         fit = copy.copy(self)
-        fit.data = data
+        fit.data, fit._solved = data, self
         return fit
 
     def _evaluate(self, t: ArrayLike, part: str) -> Floats:

@@ -33,7 +33,7 @@ class Job:
 
         It came from the same kind of solver, but its settings, rows and k may differ.
         """
-        fit = self._previous
+        fit = self._previous and (self._previous._solved or self._previous)
         if fit is None or type(fit.solver) is not type(solver) or not data.is_like(fit.data):
             return None
         self.rough = True

@@ -8,6 +8,7 @@ from trackwidgets.data.observations import Observations
 from trackwidgets.data.reading import read
 from trackwidgets.parameters import Seed, Settings, Switch
 from trackwidgets.solvers.fit import Fit
+from trackwidgets.solvers.geography import TracksOnGlobe
 from trackwidgets.solvers.job import Job
 
 SOLVERS: dict[str, type[Solver]] = {}
@@ -59,7 +60,11 @@ class Solver(Settings):
         if not data.used.any():
             cause = "every row has a blank" if len(data) else "the data has no rows"
             raise ValueError(f"There are no points to fit: {cause}. Draw, generate or read some.")
-        return self._solve(data.without_truth(), job)._about(data)
+        solved = self._solve(data.without_truth()._flattened(), job)
+        fit = solved._about(data)
+        if data._chart is not None:
+            fit._tracks = TracksOnGlobe(solved._tracks, data._chart)
+        return fit
 
     def _solve(self, data: Observations, job: Job) -> Fit:
         """The algorithm. `data` has at least one used row, and no truth."""

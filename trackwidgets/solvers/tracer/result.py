@@ -35,7 +35,7 @@ class ShiftLog:
 
     def add(self, t: Floats, ages: Ints) -> None:
         recent = np.append(self._recent, t)
-        for row in np.flatnonzero(ages):
+        for row in np.flatnonzero(ages).tolist():
             onset = row + 1 - ages[row]
             if self._rows + onset >= self._quiet_until:
                 self.times.append(float(recent[max(len(self._recent) + onset, 0)]))
@@ -119,7 +119,9 @@ class Stream:
         places, who, ids = identify(rows)
         order = rows.time_order[places]
         who = np.array([self._number(name) for name in ids])[who]
-        followed = self._tracker.follow(in_units(self._units, rows.t[order], rows.y[order], who))
+        chart, y = self._data._chart, rows.y[order]
+        y = y if chart is None else chart.flatten(y)
+        followed = self._tracker.follow(in_units(self._units, rows.t[order], y, who))
         self._log.add(rows.t[order], followed.shift_ages)
         self._latest = rows.time_range[1]
         labels[order] = np.argsort(self._order)[likeliest(followed.membership)]
