@@ -8,7 +8,7 @@ import trackwidgets
 PACKAGE = Path(trackwidgets.__file__).parent
 LAYERS = [
     *("arrays", "parameters", "data", "scenarios", "numerics", "solvers"),
-    *("analysis", "figures", "widgets", "launch", "__init__"),
+    *("analysis", "figures", "exports", "widgets", "launch", "__init__"),
 ]
 
 
@@ -43,7 +43,7 @@ def test_fitting_imports_no_widget_code():
     script = (
         "import sys, trackwidgets as tw;"
         "tw.KMeans(k=2).fit(tw.generate('crossing')).to_frame();"
-        "print([name for name in ('ipywidgets', 'anywidget', 'plotly') if name in sys.modules])"
+        "print(sorted({'ipywidgets', 'anywidget', 'plotly', 'matplotlib'} & set(sys.modules)))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout == "[]\n", done.stderr

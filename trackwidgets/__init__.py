@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from trackwidgets.analysis.scores import score
 from trackwidgets.data.observations import Observations
 from trackwidgets.data.reading import read
+from trackwidgets.exports.files import export
 from trackwidgets.scenarios import generate
 from trackwidgets.solvers.fit import Fit
 
@@ -30,6 +31,7 @@ __all__ = [
     "Fit",
     "KMeans",
     "Observations",
+    "export",
     "generate",
     "read",
     "score",

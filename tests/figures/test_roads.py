@@ -9,8 +9,8 @@ import trackwidgets as tw
 from tests.scenarios.test_roads import networks
 from trackwidgets.data.network import Network
 from trackwidgets.data.readings import Readings
-from trackwidgets.figures.export import figure_of_scene
 from trackwidgets.figures.picture import Picture
+from trackwidgets.figures.plotly_figure import figure_of_scene
 from trackwidgets.figures.roadmap import map_of
 from trackwidgets.figures.roads import MOST_VEHICLES
 from trackwidgets.figures.scene import Line, Points

@@ -15,6 +15,7 @@ from trackwidgets.arrays import Bools, Floats, Ints, frozen
 from trackwidgets.data.identities import CLUTTER
 from trackwidgets.data.observations import Observations, unused_name
 from trackwidgets.data.times import as_seconds
+from trackwidgets.solvers.track_table import track_table
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -140,9 +141,13 @@ class Fit:
         )
         return frame
 
+    def tracks_to_frame(self, t: ArrayLike | None = None) -> pd.DataFrame:
+        """The tracks as a long table: each at the times of its own rows, or all of them at `t`."""
+        return track_table(self, t)
+
     def to_figure(self, view: str | None = None) -> go.Figure:
         """A plotly figure of the rows and tracks; `view` is one of the explorer's, as "time"."""
-        from trackwidgets.figures.export import figure_of_fit
+        from trackwidgets.figures.plotly_figure import figure_of_fit
 
         return figure_of_fit(self, view)
 

@@ -10,13 +10,19 @@ import numpy as np
 import plotly.graph_objects as go
 
 from trackwidgets.arrays import Floats
-from trackwidgets.data.identities import CLUTTER
 from trackwidgets.data.times import as_dates
 from trackwidgets.figures.palette import LIGHT
-from trackwidgets.figures.picture import Picture
 from trackwidgets.figures.scene import Axis, Band, Line, Marks, Panel, Points, Scene, Shade
-from trackwidgets.figures.views import scene_of, views_of
-from trackwidgets.parameters import suggest
+from trackwidgets.figures.still import (
+    INK,
+    ROAD,
+    colour_of,
+    head_of,
+    name_of,
+    opacities_of,
+    still_of,
+    true_shape,
+)
 from trackwidgets.solvers.fit import Fit
 
 # A page has only a few WebGL contexts to give out, so small figures do without.
@@ -24,25 +30,40 @@ _MOST_SVG_POINTS = 5000
 # Beyond this, the tracks of one colour share a trace.
 _MOST_NAMED_TRACKS = 300
 _GAP = 0.04
-_INK = "#333333"
 _SYMBOLS = {
-    "sensor": ("triangle-up", 12, _INK),
+    "sensor": ("triangle-up", 12, INK),
     "speck": ("circle", 3, LIGHT.clutter),
     "junction": ("circle", 10, LIGHT.unfitted),
     "post": ("square", 3, LIGHT.unfitted),
     "text": ("circle", 0, "rgba(0, 0, 0, 0)"),
 }
 _WIDTHS = {"fit": 2.5, "guide": 1.5, "thin": 1, "road": 9}
+_PAGE = """<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width">
+<link rel="icon" href="data:,">
+<title>{title}</title>
+</head>
+<body>{figure}</body>
+</html>
+"""
 
 Trace = dict[str, Any]
 
 
 def figure_of_fit(fit: Fit, view: str | None = None) -> go.Figure:
-    picture = Picture(fit.data, fit)
-    views = views_of(picture)
-    if view is not None and view not in views:
-        raise ValueError(f"This fit has no view {view!r}.{suggest(view, views)}")
-    return figure_of_scene(scene_of(picture, view or ""))
+    return figure_of_scene(still_of(fit, view))
+
+
+def html_of_scene(scene: Scene) -> str:
+    """A page that holds plotly.js itself, and so asks nothing of any host."""
+    config = {"displaylogo": False, "responsive": True, "showSendToCloud": False}
+    figure = figure_of_scene(scene).to_html(
+        config, include_plotlyjs=True, full_html=False, default_height="96vh", div_id="figure"
+    )
+    return _PAGE.format(title=escape(scene.summary), figure=figure)
 
 
 def figure_of_scene(scene: Scene) -> go.Figure:
@@ -64,8 +85,9 @@ def figure_of_scene(scene: Scene) -> go.Figure:
         layout[f"xaxis{suffix}"] = _axis(panel.x, across, y, linked.get(panel.x.link))
         layout[f"yaxis{suffix}"] = _axis(panel.y, up, x, None)
         linked.setdefault(panel.x.link, x)
-        if panel.equal and 1 / 12 < np.ptp(panel.x.extent) / np.ptp(panel.y.extent) < 12:
-            layout[f"yaxis{suffix}"]["scaleanchor"] = x
+        if true_shape(panel):
+            ratio = panel.y.unit / panel.x.unit
+            layout[f"yaxis{suffix}"] |= {"scaleanchor": x, "scaleratio": ratio}
         for trace in _traces(scene, panel):
             named = "name" in trace and trace["name"] not in in_legend
             in_legend.add(trace.get("name", ""))
@@ -111,30 +133,25 @@ def _traces(scene: Scene, panel: Panel) -> Iterator[Trace]:
             yield {"mode": "lines", "hoverinfo": "skip", "legendgroup": str(layer.track)} | trace
 
 
-def _colour(scene: Scene, track: int) -> str:
-    return LIGHT.of(scene.slots[track] if 0 <= track < len(scene.slots) else track)
-
-
 def _dots(scene: Scene, points: Points) -> Iterator[Trace]:
     size = 7 if len(points.x) < 2000 else 4
     crowded = points.track.max(initial=0) >= _MOST_NAMED_TRACKS
     groups = np.fmod(points.track, len(LIGHT.tracks)) if crowded else points.track
+    opacities = opacities_of(points)
     for track in np.unique(groups):
         own = groups == track
-        name = "tracks" if crowded else f"track {track}"
-        name = name if track >= 0 else "clutter" if track == CLUTTER else "not fitted"
         yield {
             "x": points.x[own],
             "y": points.y[own],
             "mode": "markers",
-            "name": name,
+            "name": "tracks" if crowded and track >= 0 else name_of(track),
             "legendgroup": str(track),
             "customdata": np.column_stack([points.rows[own], points.percent[own]]),
             "hovertemplate": "Row %{customdata[0]}, %{customdata[1]}% sure<br>%{x}, %{y}",
             "marker": {
-                "color": _colour(scene, track),
+                "color": colour_of(scene, track),
                 "size": size,
-                "opacity": 0.3 + 0.55 * np.maximum(points.percent[own] / 50 - 1, 0),
+                "opacity": opacities[own],
                 "line": {"width": 0},
             },
         }
@@ -145,17 +162,17 @@ def _dots(scene: Scene, points: Points) -> Iterator[Trace]:
             "mode": "markers",
             "name": "mistakes",
             "hoverinfo": "skip",
-            "marker": {"symbol": "circle-open", "color": _INK, "size": size + 4},
+            "marker": {"symbol": "circle-open", "color": INK, "size": size + 4},
         }
 
 
 def _line(scene: Scene, line: Line) -> Trace:
     if line.style == "truth":
-        dashes = {"color": _INK, "width": 1, "dash": "dash"}
+        dashes = {"color": INK, "width": 1, "dash": "dash"}
         return {"x": line.x, "y": line.y, "line": dashes, "name": "truth", "legendgroup": "truth"}
-    colour = {"guide": _INK, "road": "#e0e0e0"}.get(line.style) or _colour(scene, line.track)
+    colour = {"guide": INK, "road": ROAD}.get(line.style) or colour_of(scene, line.track)
     if line.style == "route":
-        x, y = (np.interp([scene.moment], line.t, v, np.nan, np.nan) for v in (line.x, line.y))
+        x, y = head_of(scene, line)
         return {"x": x, "y": y, "mode": "markers", "marker": {"color": colour, "size": 10}}
     style = {"color": colour, "width": _WIDTHS[line.style]}
     return {"x": line.x, "y": line.y, "line": style, "opacity": line.opacity}
@@ -166,7 +183,7 @@ def _band(scene: Scene, band: Band) -> Trace:
         "x": np.concatenate([band.x, band.x[::-1]]),
         "y": np.concatenate([band.low, band.high[::-1]]),
         "fill": "toself",
-        "fillcolor": _colour(scene, band.track),
+        "fillcolor": colour_of(scene, band.track),
         "opacity": 0.12,
         "line": {"width": 0},
     }

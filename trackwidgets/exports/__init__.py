@@ -1,0 +1,1 @@
+"""What a user takes away: tables, pictures, code, and saved sessions."""

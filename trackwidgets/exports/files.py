@@ -1,0 +1,116 @@
+"""A fit as a file: its rows, its tracks, or its picture."""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import os
+import secrets
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from trackwidgets.exports.spreadsheet import as_csv
+from trackwidgets.figures.scene import Range
+from trackwidgets.figures.still import still_of
+from trackwidgets.parameters import suggest
+from trackwidgets.solvers.fit import Fit
+
+KINDS = ("rows", "tracks", "png", "html")
+_BY_SUFFIX = {".csv": "rows", ".png": "png", ".html": "html"}
+
+
+def export(
+    fit: Fit, path: str | os.PathLike[str], *, tracks: bool = False, view: str | None = None
+) -> None:
+    """Write a fit to a file, whose suffix says what it gets.
+
+    Args:
+        fit: what `solver.fit` returned, or an explorer's `result`.
+        path: ".csv" for the rows, each with its track and probability; ".png" for a picture;
+            ".html" for an interactive figure that opens offline.
+        tracks: write the fitted tracks to the .csv, in place of the rows.
+        view: for a picture, one of the explorer's views, as "time".
+    """
+    if not isinstance(fit, Fit):
+        raise TypeError(
+            f"export takes a fit, not {type(fit).__name__}. Give it solver.fit(data) or app.result."
+        )
+    name = _as_path(path).name
+    kind = _BY_SUFFIX.get(Path(name).suffix.lower())
+    if kind is None:
+        raise ValueError(f"Cannot tell what to write to {name!r}. End it in .csv, .png or .html.")
+    if tracks and kind != "rows":
+        raise ValueError(f"tracks=True writes a table, so name a .csv file, not {name!r}.")
+    if view is not None and kind == "rows":
+        raise ValueError(f"view= is for a picture, so name a .png or .html file, not {name!r}.")
+    write_atomically(path, render(fit, "tracks" if tracks else kind, view=view))
+
+
+def render(
+    fit: Fit,
+    kind: str,
+    *,
+    view: str | None = None,
+    slots: Sequence[int] = (),
+    ranges: Mapping[str, Range] | None = None,
+) -> bytes:
+    """A file's content. `slots` are the tracks' places in the palette; `ranges` is the zoom."""
+    if kind not in KINDS:
+        raise ValueError(f"There is no export {kind!r}.{suggest(kind, KINDS)}")
+    if kind in ("rows", "tracks"):
+        return as_csv(fit.to_frame() if kind == "rows" else fit.tracks_to_frame())
+    scene = still_of(fit, view, slots, ranges)
+    # Both libraries are slow to import, and most sessions need neither.
+    if kind == "png":
+        from trackwidgets.figures.matplotlib_figure import png_of_scene
+
+        return png_of_scene(scene)
+    from trackwidgets.figures.plotly_figure import html_of_scene
+
+    return html_of_scene(scene).encode(errors="replace")
+
+
+def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
+    """Afterwards the file holds all of `content`, or, on any failure, what it held before."""
+    target = Path(os.path.realpath(_as_path(path)))
+    draft = target.parent / f".trackwidgets-{secrets.token_hex(8)}.tmp"
+    try:
+        replacing = _is_replaceable(target)
+        with draft.open("xb") as file:
+            if replacing:
+                # Some mounted drives have no modes to set.
+                with contextlib.suppress(PermissionError):
+                    shutil.copymode(target, draft)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        missing = isinstance(error, FileNotFoundError)
+        cause = f"there is no folder {target.parent}" if missing else error.strerror or error
+        refusal = type(error)(f"Cannot write {path}: {cause}. Nothing was changed.")
+        refusal.errno = error.errno
+        raise refusal from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def _as_path(path: str | os.PathLike[str]) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be the name of a file, not {type(path).__name__}.")
+    return Path(path).expanduser()
+
+
+def _is_replaceable(target: Path) -> bool:
+    """False if nothing is there. Renaming would replace even what writing must leave alone."""
+    if not os.path.lexists(target):
+        return False
+    if target.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "it is a folder")
+    if not target.is_file():
+        raise OSError(errno.EINVAL, "it is not an ordinary file")
+    if not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, "it is read-only")
+    return True

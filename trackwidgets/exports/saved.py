@@ -1,0 +1,225 @@
+"""A session as one JSON file. It holds only values, and names that are looked up in registries."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from trackwidgets.arrays import Floats, Ints, frozen
+from trackwidgets.data.identities import CLUTTER
+from trackwidgets.data.network import Network
+from trackwidgets.data.observations import Observations
+from trackwidgets.data.pulses import Pulses, Sensors
+from trackwidgets.data.readings import Readings
+from trackwidgets.exports.plain import (
+    array_of,
+    brief,
+    check_items,
+    entry,
+    optional,
+    plain_array,
+)
+from trackwidgets.exports.saved_table import plain_table, table_of
+from trackwidgets.parameters import Settings, suggest
+from trackwidgets.scenarios import SCENARIOS, Scenario
+from trackwidgets.solvers.solver import SOLVERS, Solver
+
+FORMAT = "trackwidgets"
+VERSION = 1
+
+Document = dict[str, Any]
+Made = TypeVar("Made", bound=Settings)
+
+_UPGRADES: dict[int, Callable[[Document], Document]] = {}
+"""By version, what turns a document of that version into one of the next."""
+
+_KINDS: dict[str, type[Observations]] = {
+    "values": Observations,
+    "pulses": Pulses,
+    "readings": Readings,
+}
+# Network and Sensors would take text as the path of a file to read, so they must be mappings.
+_SHARED_TYPES: dict[str, type] = {
+    "names": list,
+    "geographic": bool,
+    "network": dict,
+    "sensors": dict,
+}
+_OPENING = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*"trackwidgets"')
+_DEEPEST_VIEW = 20
+
+
+class Saved(NamedTuple):
+    data: Observations
+    solver: Solver
+    labels: Ints | None = None
+    confidence: Floats | None = None
+    view: Mapping[str, Any] = {}
+    scenario: Scenario | None = None
+
+
+def dumps(saved: Saved) -> bytes:
+    if not isinstance(saved.view, Mapping):
+        raise TypeError(f"view must be a mapping, not {type(saved.view).__name__}.")
+    solver, scenario = saved.solver, saved.scenario
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "solver": {"name": type(solver).__name__, "values": solver.values},
+        "scenario": scenario and {"name": scenario.name, "values": scenario.values},
+        "view": dict(saved.view),
+        "data": _plain_data(saved.data),
+        "labels": None if saved.labels is None else saved.labels.tolist(),
+        "confidence": None if saved.confidence is None else saved.confidence.tolist(),
+    }
+    # Refuse now what could not be loaded later.
+    _result_of(document, saved.data)
+    _check_view(document["view"], _DEEPEST_VIEW)
+    lines = (
+        f'"{key}": {json.dumps(value, allow_nan=False, separators=(",", ":"))}'
+        for key, value in document.items()
+    )
+    return ("{" + ",\n".join(lines) + "}\n").encode()
+
+
+def looks_saved(content: bytes) -> bool:
+    """Whether a file begins as `dumps` begins it."""
+    return _OPENING.match(content[:200]) is not None
+
+
+def loads(content: bytes, name: str) -> Saved:
+    """`name` is the file's, for the ValueError that refuses it."""
+    document = _parse(content, name)
+    version = document.get("version")
+    if type(version) is int and version > VERSION:
+        raise ValueError(
+            f"{name} is in format version {version}, from a later trackwidgets; this one reads up "
+            f"to version {VERSION}. Upgrade trackwidgets to open it."
+        )
+    try:
+        if entry(document, "version", int) < 1:
+            raise ValueError(f"there is no version {version}")
+        for older in range(document["version"], VERSION):
+            document = _UPGRADES[older](document)
+        return _saved_of(document)
+    except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
+        cause = str(error).rstrip(".")
+        raise ValueError(f"{name} is damaged, and cannot be opened: {cause}.") from None
+
+
+def _parse(content: bytes, name: str) -> Document:
+    foreign = f"{name} is not a saved trackwidgets session. To read data from it, use tw.read."
+    try:
+        document = json.loads(content, parse_constant=_refuse_constant)
+    except (ValueError, RecursionError) as error:
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
+        damaged = f"{name} is damaged or cut short, and is not valid JSON: {cause}."
+        if not content.strip():
+            raise ValueError(f"{name} is empty. Save the session again.") from None
+        raise ValueError(damaged if content.lstrip()[:1] == b"{" else foreign) from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError(foreign)
+    return document
+
+
+def _refuse_constant(token: str) -> None:
+    raise ValueError(f"it holds {token}")
+
+
+def _saved_of(document: Document) -> Saved:
+    solvers = {solver.__name__: solver for solver in SOLVERS.values()}
+    solver = _settings_of(entry(document, "solver", dict), solvers, "solver")
+    drawn = optional(document, "scenario", dict)
+    scenario = None if drawn is None else _settings_of(drawn, SCENARIOS, "scenario")
+    _check_view(view := entry(document, "view", dict), _DEEPEST_VIEW)
+    data = _data_of(entry(document, "data", dict))
+    return Saved(data, solver, *_result_of(document, data), view, scenario)
+
+
+def _settings_of(plain: Document, known: Mapping[str, type[Made]], what: str) -> Made:
+    name = entry(plain, "name", str)
+    if name not in known:
+        raise ValueError(f"there is no {what} {brief(name)}.{suggest(name[:40], known)}")
+    return known[name](**entry(plain, "values", dict))
+
+
+def _check_view(value: Any, depth: int) -> None:
+    if depth < 0:
+        raise ValueError('"view" is nested too deeply')
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f'"view" holds {value}')
+    if isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            _check_view(item, depth - 1)
+
+
+def _result_of(document: Document, data: Observations) -> tuple[Any, Any]:
+    # A track may have no rows, so a solver's k can pass their number.
+    most = max(len(data), document["solver"]["values"].get("k", 0), 1) - 1
+    return (
+        _per_row(document, "labels", int, len(data), CLUTTER, most),
+        _per_row(document, "confidence", float, len(data), 0, 1),
+    )
+
+
+def _per_row(document: Document, key: str, kind: type, rows: int, low: int, high: int) -> Any:
+    values = optional(document, key, list)
+    if values is None:
+        return None
+    if len(values) != rows:
+        raise ValueError(f'"{key}" has {len(values):,} values, for {rows:,} rows')
+    array: Any = np.array(check_items(values, kind, f'"{key}"'), kind)
+    for value in array[~((array >= low) & (array <= high))][:1]:
+        raise ValueError(f'"{key}" holds {value}, outside {low} to {high:,}')
+    return frozen(array)
+
+
+def _plain_data(data: Observations) -> Document:
+    columns = {name: getattr(data, name) for name in data._per_row}
+    shared = {name: getattr(data, name) for name in data._shared}
+    return {
+        "kind": next(name for name, kind in _KINDS.items() if kind is type(data)),
+        "rows": len(data),
+        "dated": data.dated,
+        "shared": {
+            name: value.to_dict() if isinstance(value, Network | Sensors) else value
+            for name, value in shared.items()
+        },
+        "notes": data.notes,
+        "columns": {name: plain_array(item) for name, item in columns.items() if item is not None},
+        "table": None if data._table is None else plain_table(data._table),
+    }
+
+
+def _data_of(plain: Document) -> Observations:
+    name, rows = entry(plain, "kind", str), entry(plain, "rows", int)
+    if name not in _KINDS:
+        raise ValueError(f"there is no kind of data {brief(name)}")
+    kind, columns, shared = (
+        _KINDS[name],
+        entry(plain, "columns", dict),
+        entry(plain, "shared", dict),
+    )
+    for key in [*columns.keys() - kind._per_row, *shared.keys() - kind._shared]:
+        raise ValueError(f"{name} have no {brief(key)}")
+    arguments: dict[str, Any] = {
+        key: array_of(entry(columns, key, dict), f'"{key}"', rows)
+        for key in dict.fromkeys(["t", "y", *columns])
+    }
+    for key in kind._shared:
+        if key in _SHARED_TYPES:
+            entry(shared, key, _SHARED_TYPES[key])
+    check_items(shared["names"], str, '"names"')
+    data = kind(**arguments, **shared)
+    notes = tuple(check_items(entry(plain, "notes", list), str, '"notes"'))
+    # Going by way of dates would round the seconds.
+    vars(data).update(dated=entry(plain, "dated", bool), notes=notes)
+    if data.dated and (np.abs(data.t) > 9e12).any():
+        raise ValueError('"t" holds a number too large for a date')
+    table = optional(plain, "table", list)
+    return data if table is None else data._from_table(table_of(table, rows), notes)

@@ -1,0 +1,252 @@
+"""Scenes as pictures for a slide. Without pyplot, so that no window or global state is touched."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+import threading
+import warnings
+from functools import cache
+from typing import Any
+
+import matplotlib.axis
+import numpy as np
+from matplotlib import dates, font_manager, patheffects, ticker
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from trackwidgets.arrays import Floats
+from trackwidgets.figures.palette import LIGHT
+from trackwidgets.figures.scene import Axis, Band, Line, Marks, Panel, Points, Scene, Shade
+from trackwidgets.figures.still import (
+    INK,
+    ROAD,
+    colour_of,
+    head_of,
+    name_of,
+    opacities_of,
+    true_shape,
+)
+
+# In inches; 1920 by 1080 pixels.
+_WIDTH, _HEIGHT, _DPI = 10.0, 5.625, 192
+_LEGEND, _BELOW, _PAD = 0.34, 0.56, 0.09
+_MOST_IN_LEGEND = 7
+_MOST_NUMBERED = 40
+_DAY = 86400
+# The years 1 to 9999, in seconds: matplotlib has no other dates.
+_CALENDAR = (-62135596800, 253402214400)
+_WIDE_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")
+_HALO = [patheffects.withStroke(linewidth=3, foreground="white", alpha=0.75)]
+_TRUTH: dict[str, Any] = {"color": INK, "linewidth": 0.9, "dashes": (5, 4), "alpha": 0.7}
+_SYMBOLS = {
+    "sensor": ("^", 9, INK),
+    "speck": ("o", 2, LIGHT.clutter),
+    "junction": ("o", 7, LIGHT.unfitted),
+    "post": ("s", 2, LIGHT.unfitted),
+}
+# Matplotlib shares caches of fonts and text between figures.
+_DRAWING = threading.Lock()
+
+
+def png_of_scene(scene: Scene) -> bytes:
+    buffer = io.BytesIO()
+    with _DRAWING, warnings.catch_warnings():
+        # A letter that no installed font has shows as a box, which says as much.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        canvas: Any = figure_of_scene(scene).canvas
+        canvas.print_png(buffer)
+    return buffer.getvalue()
+
+
+def figure_of_scene(scene: Scene) -> Figure:
+    figure = Figure((_WIDTH, _HEIGHT), _DPI, facecolor="white", layout="none")
+    FigureCanvasAgg(figure)
+    height = _HEIGHT - (_LEGEND if _add_legend(figure, scene) else _PAD)
+    placed = [(panel, figure.add_axes((0, 0, 1, 1), facecolor="white")) for panel in scene.panels]
+    # Panels in a column start level, after the widest of their labels.
+    margins: dict[float, float] = {}
+    for panel, axes in placed:
+        _place(axes, panel, height, 0.7)
+        labels = axes.yaxis.get_tightbbox()
+        margin = 2 * _PAD + (labels.width / _DPI if labels and panel.y.labelled else 0)
+        margins[panel.box[0]] = max(margin, margins.get(panel.box[0], 0))
+    for panel, axes in placed:
+        _place(axes, panel, height, margins[panel.box[0]])
+        _Painter(axes, scene, panel).paint()
+    return figure
+
+
+def _place(axes: Axes, panel: Panel, height: float, margin: float) -> None:
+    left, top, right, bottom = panel.box
+    x, y = left * _WIDTH + margin, (1 - bottom) * height + (_BELOW if panel.x.labelled else _PAD)
+    across, up = max(right * _WIDTH - 2 * _PAD - x, 0.1), max((1 - top) * height - _PAD - y, 0.1)
+    axes.set_position((x / _WIDTH, y / _HEIGHT, across / _WIDTH, up / _HEIGHT))
+    shape = true_shape(panel)
+    stretch = across / up / shape if shape else 1
+    axes.set_xlim(*_limits(panel.x, max(stretch, 1)))
+    axes.set_ylim(*_limits(panel.y, max(1 / stretch, 1)))
+    _dress(axes.xaxis, panel.x, across)
+    _dress(axes.yaxis, panel.y, up)
+    bare = not (panel.x.labelled or panel.y.labelled) and panel.equal
+    axes.set_axisbelow(True)
+    axes.grid(True, color="#ededed", linewidth=0.7, linestyle="-")
+    axes.spines[:].set_color("#cccccc")
+    if bare:
+        axes.set_axis_off()
+
+
+def _dress(drawn: matplotlib.axis.Axis, axis: Axis, inches: float) -> None:
+    ticks = int(np.clip(inches / (0.9 if drawn.axis_name == "x" else 0.45), 3, 9))  # type: ignore[attr-defined]
+    if _shows_dates(axis):
+        locator: Any = dates.AutoDateLocator("UTC", minticks=2, maxticks=max(ticks, 6))  # type: ignore[no-untyped-call]
+        formatter: Any = dates.ConciseDateFormatter(locator, "UTC", usetex=False)  # type: ignore[no-untyped-call]
+    else:
+        locator = ticker.MaxNLocator(ticks, steps=[1, 2, 5, 10])
+        formatter = ticker.ScalarFormatter(useMathText=False)
+        formatter.set_powerlimits((-4, 6))
+    drawn.set_major_locator(locator)
+    drawn.set_major_formatter(formatter if axis.labelled else ticker.NullFormatter())
+    drawn.set_tick_params(length=0, pad=4, labelsize=10, labelcolor=INK)
+    drawn.get_offset_text().set(color=INK, size=10)
+    if axis.labelled:
+        drawn.set_label_text(_fitted(axis.title, inches), **_lettering(11 if inches > 2 else 9))
+
+
+def _fitted(title: str, inches: float) -> str:
+    """In two lines at most, each about as long as its axis."""
+    return textwrap.fill(title, max(int(14 * inches), 10), max_lines=2, placeholder="…")
+
+
+def _shows_dates(axis: Axis) -> bool:
+    return axis.dated and _CALENDAR[0] < axis.extent[0] and axis.extent[1] < _CALENDAR[1]
+
+
+def _along(axis: Axis, values: Floats) -> Floats:
+    if not _shows_dates(axis):
+        return values
+    return values / _DAY + dates.date2num(np.datetime64(0, "s"))  # type: ignore[no-untyped-call]
+
+
+def _limits(axis: Axis, stretch: float) -> Floats:
+    low, high = axis.extent
+    extra = (high - low) * (stretch - 1) / 2
+    return _along(axis, np.array([low - extra, high + extra]))
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = font_manager.get_font_names()
+    return ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)]
+
+
+def _lettering(size: float, colour: str = INK) -> dict[str, Any]:
+    """Matplotlib would read TeX between dollar signs."""
+    return {"size": size, "color": colour, "family": _fonts(), "parse_math": False, "usetex": False}
+
+
+def _add_legend(figure: Figure, scene: Scene) -> bool:
+    layers = [layer for panel in scene.panels for layer in panel.layers]
+    dots = [layer for layer in layers if isinstance(layer, Points)]
+    tracks = sorted({int(track) for points in dots for track in np.unique(points.track)})
+    named = [track for track in tracks if track >= 0]
+    named = (named if len(named) <= _MOST_IN_LEGEND else []) + [t for t in tracks if t < 0]
+    dot: dict[str, Any] = {"marker": "o", "linestyle": ""}
+    keys = [Line2D([], [], color=colour_of(scene, t), label=name_of(t), **dot) for t in named]
+    if any(points.ringed.any() for points in dots):
+        keys.append(Line2D([], [], color=INK, fillstyle="none", label="mistakes", **dot))
+    if any(isinstance(item, Line) and item.style == "truth" and len(item.x) for item in layers):
+        keys.append(Line2D([], [], label="truth", **_TRUTH))
+    if keys:
+        spacing = {"columnspacing": 1.0, "handletextpad": 0.3, "handlelength": 1.4}
+        look: dict[str, Any] = {"frameon": False, "fontsize": 10, "labelcolor": INK, **spacing}
+        figure.legend(handles=keys, loc="upper center", ncols=len(keys), **look)
+    return bool(keys)
+
+
+class _Painter:
+    """Draws one panel's layers, each over the last."""
+
+    def __init__(self, axes: Axes, scene: Scene, panel: Panel) -> None:
+        self._axes, self._scene, self._panel = axes, scene, panel
+        self._heads: list[tuple[float, float, Line]] = []
+
+    def paint(self) -> None:
+        for layer in self._panel.layers:
+            if not len(layer.x):
+                continue
+            x = _along(self._panel.x, layer.x)
+            if isinstance(layer, Points):
+                self._dots(x, layer)
+            elif isinstance(layer, Line):
+                self._line(x, layer)
+            elif isinstance(layer, Band):
+                look: dict[str, Any] = {"color": colour_of(self._scene, layer.track), "zorder": 2}
+                self._axes.fill_between(x, layer.low, layer.high, alpha=0.12, linewidth=0, **look)
+            elif isinstance(layer, Marks):
+                self._marks(x, layer)
+            else:
+                self._shade(x, layer)
+        for across, up, line in self._heads if len(self._heads) <= _MOST_NUMBERED else ():
+            colour = colour_of(self._scene, line.track)
+            self._write(line.label, across, up, (9, 5), colour, weight="bold")
+
+    def _dots(self, x: Floats, points: Points) -> None:
+        size = float(np.interp(np.log10(len(x)), [2.5, 5], [5, 1.5]))
+        tracks, places = np.unique(points.track, return_inverse=True)
+        colours = to_rgba_array([colour_of(self._scene, track) for track in tracks])[places]
+        colours[:, 3] = opacities_of(points)
+        self._axes.scatter(x, points.y, size**2, colours, marker="o", linewidths=0, zorder=2)
+        ring: dict[str, Any] = {"fillstyle": "none", "markeredgewidth": size / 7, "alpha": 0.8}
+        wrong = points.ringed
+        self._axes.plot(x[wrong], points.y[wrong], "o", color=INK, markersize=1.7 * size, **ring)
+
+    def _line(self, x: Floats, line: Line) -> None:
+        y, colour = line.y, colour_of(self._scene, line.track)
+        if line.style == "route":
+            x, y = head_of(self._scene, line)
+        looks: dict[str, dict[str, Any]] = {
+            "fit": {"linewidth": 2, "path_effects": _HALO},
+            "truth": _TRUTH,
+            "guide": {"color": INK, "linewidth": 1.3},
+            "thin": {"linewidth": 0.8, "alpha": line.opacity},
+            "road": {"color": ROAD, "linewidth": 7, "solid_capstyle": "round"},
+            "route": {"marker": "o", "markersize": 8, "markeredgecolor": "white"},
+        }
+        self._axes.plot(x, y, **{"color": colour} | looks[line.style])
+        if line.label and np.isfinite(x[-1] + y[-1]):
+            self._heads.append((x[-1], y[-1], line))
+
+    def _marks(self, x: Floats, marks: Marks) -> None:
+        if marks.symbol == "level":
+            self._axes.yaxis.grid(False)
+            self._axes.hlines(marks.y, *self._axes.get_xlim(), color="#e3e3e3", linewidth=0.6)
+        elif marks.symbol != "text":
+            symbol, size, colour = _SYMBOLS[marks.symbol]
+            self._axes.plot(x, marks.y, symbol, color=colour, markersize=size, markeredgewidth=0)
+        for label, across, up in zip(marks.labels, x, marks.y, strict=False):
+            self._write(label, across, up, (0, 0 if marks.symbol == "text" else 11), INK)
+
+    def _shade(self, x: Floats, shade: Shade) -> None:
+        tint = "#d55e00" if shade.alarming else "#777777"
+        for start, end in zip(x, _along(self._panel.x, shade.until), strict=True):
+            self._axes.axvspan(start, end, facecolor=(tint, 0.14), edgecolor=(tint, 0.5))
+        self._axes.annotate(
+            shade.label,
+            (max(x[0], self._axes.get_xlim()[0]), 1),
+            (3, -3),
+            xycoords=("data", "axes fraction"),
+            textcoords="offset points",
+            verticalalignment="top",
+            annotation_clip=x[0] > self._axes.get_xlim()[1],
+            **_lettering(9, tint),
+        )
+
+    def _write(
+        self, text: str, x: float, y: float, offset: tuple[int, int], colour: str, **look: Any
+    ) -> None:
+        look |= {"ha": "center", "va": "center", "path_effects": _HALO} | _lettering(10, colour)
+        self._axes.annotate(text, (x, y), offset, textcoords="offset points", **look)

@@ -1,0 +1,72 @@
+"""A fit's scene as it is exported, and what its two renderers have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from trackwidgets.arrays import Floats
+from trackwidgets.data.identities import CLUTTER
+from trackwidgets.figures.palette import LIGHT
+from trackwidgets.figures.picture import Picture
+from trackwidgets.figures.scene import Axis, Line, Panel, Points, Range, Scene
+from trackwidgets.figures.views import scene_of, views_of
+from trackwidgets.parameters import suggest
+from trackwidgets.solvers.fit import Fit
+
+INK = "#333333"
+ROAD = "#e0e0e0"
+# Axes whose lengths differ by more than this are taken to have different units.
+_MOST_UNEQUAL = 12
+
+
+def still_of(
+    fit: Fit,
+    view: str | None = None,
+    slots: Sequence[int] = (),
+    ranges: Mapping[str, Range] | None = None,
+) -> Scene:
+    """With `ranges`, by link, in place of those axes' extents."""
+    picture = Picture(fit.data, fit)
+    views = views_of(picture)
+    if view is not None and view not in views:
+        raise ValueError(f"This fit has no view {view!r}.{suggest(view, views)}")
+    scene, zoom = scene_of(picture, view or ""), ranges or {}
+    panels = [replace(p, x=_zoomed(p.x, zoom), y=_zoomed(p.y, zoom)) for p in scene.panels]
+    return replace(scene, panels=panels, slots=slots)
+
+
+def colour_of(scene: Scene, track: int) -> str:
+    return LIGHT.of(scene.slots[track] if 0 <= track < len(scene.slots) else track)
+
+
+def name_of(track: int) -> str:
+    return f"track {track}" if track >= 0 else "clutter" if track == CLUTTER else "not fitted"
+
+
+def opacities_of(points: Points) -> Floats:
+    return 0.3 + 0.55 * np.maximum(points.percent / 50 - 1, 0)
+
+
+def head_of(scene: Scene, route: Line) -> tuple[Floats, Floats]:
+    """Where a vehicle is at the scene's moment; NaN if it is not on the road then."""
+    x, y = (np.interp([scene.moment], route.t, v, np.nan, np.nan) for v in (route.x, route.y))
+    return x, y
+
+
+def true_shape(panel: Panel) -> float | None:
+    """The width over the height of what the panel shows, if it is to be drawn to one scale."""
+    across, up = (axis.unit * (axis.extent[1] - axis.extent[0]) for axis in (panel.x, panel.y))
+    alike = across < _MOST_UNEQUAL * up and up < _MOST_UNEQUAL * across
+    return across / up if panel.equal and alike else None
+
+
+def _zoomed(axis: Axis, ranges: Mapping[str, Range]) -> Axis:
+    if axis.link not in ranges:
+        return axis
+    low, high = ranges[axis.link]
+    if not -np.inf < low < high < np.inf:
+        raise ValueError(f"The range of {axis.link!r} must run upwards, not {low} to {high}.")
+    return replace(axis, extent=(low, high))
