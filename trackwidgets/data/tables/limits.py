@@ -1,0 +1,40 @@
+"""How large a source may be. Each limit is checked before the memory is spent."""
+
+MOST_BYTES = 512 * 2**20
+MOST_ROWS = 10_000_000
+MOST_COLUMNS = 10_000
+MOST_CELLS = 100_000_000
+# Workbooks and JSON pass through Python objects, which cost several times what text does.
+MOST_OBJECT_CELLS = 30_000_000
+MOST_UNPACKED_BYTES = 2**30
+MOST_LINE_BYTES = 2**20
+MOST_NESTING = 20
+
+
+def check_bytes(size: int) -> None:
+    if size > MOST_BYTES:
+        raise ValueError(
+            f"The file is over the limit of {MOST_BYTES >> 20} MB. "
+            "Save only the rows and columns that you need."
+        )
+
+
+def check_unpacked(size: int) -> None:
+    if size > MOST_UNPACKED_BYTES:
+        raise ValueError(
+            f"The file unpacks to {size >> 20:,} MB, over the limit of "
+            f"{MOST_UNPACKED_BYTES >> 20:,} MB. Save only the rows and columns that you need."
+        )
+
+
+def check_shape(rows: int, columns: int, most_cells: int = MOST_CELLS) -> None:
+    for count, most, what in [
+        (rows, MOST_ROWS, "rows"),
+        (columns, MOST_COLUMNS, "columns"),
+        (rows * columns, most_cells, "cells"),
+    ]:
+        if count > most:
+            raise ValueError(
+                f"The table spans {count:,} {what}, over the limit of {most:,}. "
+                "Keep only the rows and columns that you need."
+            )

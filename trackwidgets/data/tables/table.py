@@ -1,0 +1,54 @@
+"""What every format is read into."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+NAMELESS_INDEX = "Unnamed: 0"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows under distinct names: text as it was written, or values with their source's types.
+
+    Attributes:
+        frame: has a RangeIndex, and no wholly empty rows.
+        headed: if not, the columns are "column 0", "column 1", ...
+        delimiter: of a text file, with " " for blanks; "" for typed sources.
+        units: from a unit row, by column.
+        first_line: the line or row of the file where the data starts, from 1; 0 if it has none.
+        notes: sentences for the user on what was skipped or guessed.
+    """
+
+    frame: pd.DataFrame
+    headed: bool
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    delimiter: str = ""
+    units: Mapping[str, str] = field(default_factory=dict)
+    first_line: int = 0
+    notes: tuple[str, ...] = ()
+
+
+def distinct(names: Iterable[object]) -> list[str]:
+    taken: dict[str, None] = {}
+    latest: dict[str, str] = {}
+    for place, given in enumerate(names):
+        wanted = " ".join(str(given).split()) or f"Unnamed: {place}"
+        name = latest.get(wanted, wanted)
+        while name in taken:
+            name += "_"
+        taken[name], latest[wanted] = None, name
+    return list(taken)
+
+
+def numbered(width: int) -> list[str]:
+    return [f"column {place}" for place in range(width)]
+
+
+def frame_of(names: Iterable[object], columns: Sequence[pd.Series]) -> pd.DataFrame:
+    """Columns side by side, whatever their indexes, without the wholly empty rows."""
+    plain = (column.reset_index(drop=True) for column in columns)
+    frame = pd.DataFrame(dict(zip(distinct(names), plain, strict=True)))
+    return frame.dropna(how="all").reset_index(drop=True)
