@@ -36,15 +36,21 @@ def export(
         raise TypeError(
             f"export takes a fit, not {type(fit).__name__}. Give it solver.fit(data) or app.result."
         )
+    kind = kind_of(path, tracks)
+    if view is not None and kind in ("rows", "tracks"):
+        raise ValueError(f"view= is for a picture, so name a .png or .html file, not {path}.")
+    write_atomically(path, render(fit, kind, view=view))
+
+
+def kind_of(path: str | os.PathLike[str], tracks: bool = False) -> str:
+    """Which of `KINDS` a file of this name gets."""
     name = _as_path(path).name
     kind = _BY_SUFFIX.get(Path(name).suffix.lower())
     if kind is None:
         raise ValueError(f"Cannot tell what to write to {name!r}. End it in .csv, .png or .html.")
     if tracks and kind != "rows":
         raise ValueError(f"tracks=True writes a table, so name a .csv file, not {name!r}.")
-    if view is not None and kind == "rows":
-        raise ValueError(f"view= is for a picture, so name a .png or .html file, not {name!r}.")
-    write_atomically(path, render(fit, "tracks" if tracks else kind, view=view))
+    return "tracks" if tracks else kind
 
 
 def render(
