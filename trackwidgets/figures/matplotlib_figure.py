@@ -63,7 +63,8 @@ def png_of_scene(scene: Scene) -> bytes:
 
 
 def figure_of_scene(scene: Scene) -> Figure:
-    figure = Figure((_WIDTH, _HEIGHT), _DPI, facecolor="white", layout="none")
+    figure = Figure((_WIDTH, _HEIGHT), _DPI, facecolor="white")
+    figure.set_layout_engine("none")
     FigureCanvasAgg(figure)
     height = _HEIGHT - (_LEGEND if _add_legend(figure, scene) else _PAD)
     placed = [(panel, figure.add_axes((0, 0, 1, 1), facecolor="white")) for panel in scene.panels]
@@ -89,8 +90,8 @@ def _place(axes: Axes, panel: Panel, height: float, margin: float) -> None:
     stretch = across / up / shape if shape else 1
     axes.set_xlim(*_limits(panel.x, max(stretch, 1)))
     axes.set_ylim(*_limits(panel.y, max(1 / stretch, 1)))
-    _dress(axes.xaxis, panel.x, across)
-    _dress(axes.yaxis, panel.y, up)
+    _dress(axes.xaxis, panel.x, across, 0.7)
+    _dress(axes.yaxis, panel.y, up, 0.36)
     bare = not (panel.x.labelled or panel.y.labelled) and panel.equal
     axes.set_axisbelow(True)
     axes.grid(True, color="#ededed", linewidth=0.7, linestyle="-")
@@ -99,14 +100,17 @@ def _place(axes: Axes, panel: Panel, height: float, margin: float) -> None:
         axes.set_axis_off()
 
 
-def _dress(drawn: matplotlib.axis.Axis, axis: Axis, inches: float) -> None:
-    ticks = int(np.clip(inches / (0.9 if drawn.axis_name == "x" else 0.45), 3, 9))  # type: ignore[attr-defined]
+def _dress(drawn: matplotlib.axis.Axis, axis: Axis, inches: float, pitch: float) -> None:
+    """`pitch` is the least room for a tick, in inches."""
+    ticks = int(np.clip(inches / pitch, 3, 9))
     if _shows_dates(axis):
         locator: Any = dates.AutoDateLocator("UTC", minticks=2, maxticks=max(ticks, 6))  # type: ignore[no-untyped-call]
         formatter: Any = dates.ConciseDateFormatter(locator, "UTC", usetex=False)  # type: ignore[no-untyped-call]
     else:
         locator = ticker.MaxNLocator(ticks, steps=[1, 2, 5, 10])
-        formatter = ticker.ScalarFormatter(useMathText=False)
+        # An offset is hard to read, so it is only for labels that would be too long without.
+        low, high = axis.extent
+        formatter = ticker.ScalarFormatter(bool(high - low < 1e-5 * abs(low)), useMathText=False)
         formatter.set_powerlimits((-4, 6))
     drawn.set_major_locator(locator)
     drawn.set_major_formatter(formatter if axis.labelled else ticker.NullFormatter())
@@ -190,9 +194,20 @@ class _Painter:
                 self._marks(x, layer)
             else:
                 self._shade(x, layer)
-        for across, up, line in self._heads if len(self._heads) <= _MOST_NUMBERED else ():
-            colour = colour_of(self._scene, line.track)
-            self._write(line.label, across, up, (9, 5), colour, weight="bold")
+        if len(self._heads) <= _MOST_NUMBERED:
+            self._number_heads()
+
+    def _number_heads(self) -> None:
+        """A number moves below its line, or is left out, where it would cover another."""
+        taken = np.empty((0, 2))
+        for x, y, line in self._heads:
+            for offset in ((9, 6), (9, -7)):
+                place = self._axes.transData.transform((x, y)) * 72 / _DPI + offset
+                if not (np.abs(taken - place) < (15, 10)).all(axis=1).any():
+                    colour = colour_of(self._scene, line.track)
+                    self._write(line.label, x, y, offset, colour, weight="bold")
+                    taken = np.vstack([taken, place])
+                    break
 
     def _dots(self, x: Floats, points: Points) -> None:
         size = float(np.interp(np.log10(len(x)), [2.5, 5], [5, 1.5]))
@@ -200,8 +215,9 @@ class _Painter:
         colours = to_rgba_array([colour_of(self._scene, track) for track in tracks])[places]
         colours[:, 3] = opacities_of(points)
         self._axes.scatter(x, points.y, size**2, colours, marker="o", linewidths=0, zorder=2)
-        ring: dict[str, Any] = {"fillstyle": "none", "markeredgewidth": size / 7, "alpha": 0.8}
         wrong = points.ringed
+        opacity = np.interp(wrong.sum(), [30, 300], [0.8, 0.35])
+        ring: dict[str, Any] = {"fillstyle": "none", "markeredgewidth": size / 7, "alpha": opacity}
         self._axes.plot(x[wrong], points.y[wrong], "o", color=INK, markersize=1.7 * size, **ring)
 
     def _line(self, x: Floats, line: Line) -> None:
@@ -216,7 +232,8 @@ class _Painter:
             "road": {"color": ROAD, "linewidth": 7, "solid_capstyle": "round"},
             "route": {"marker": "o", "markersize": 8, "markeredgecolor": "white"},
         }
-        self._axes.plot(x, y, **{"color": colour} | looks[line.style])
+        look: dict[str, Any] = {"color": colour, **looks[line.style]}
+        self._axes.plot(x, y, **look)
         if line.label and np.isfinite(x[-1] + y[-1]):
             self._heads.append((x[-1], y[-1], line))
 
@@ -234,14 +251,17 @@ class _Painter:
         tint = "#d55e00" if shade.alarming else "#777777"
         for start, end in zip(x, _along(self._panel.x, shade.until), strict=True):
             self._axes.axvspan(start, end, facecolor=(tint, 0.14), edgecolor=(tint, 0.5))
+        low, high = self._axes.get_xlim()
+        late = x[0] > (low + high) / 2
         self._axes.annotate(
             shade.label,
-            (max(x[0], self._axes.get_xlim()[0]), 1),
-            (3, -3),
+            (max(x[0], low), 1),
+            (-3 if late else 3, -3),
             xycoords=("data", "axes fraction"),
             textcoords="offset points",
             verticalalignment="top",
-            annotation_clip=x[0] > self._axes.get_xlim()[1],
+            horizontalalignment="right" if late else "left",
+            annotation_clip=x[0] > high,
             **_lettering(9, tint),
         )
 
