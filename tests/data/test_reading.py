@@ -37,6 +37,7 @@ def test_paths_and_open_files(tmp_path):
         "t,y\r0,1.5\r1,2.5\r",
         '\n"t", y \n0, 1.5\n\n1, "2.5"\n',
         "t,y\n0,1.5,\n1,2.5,\n",
+        "t,y\n-,-\n0,1.5\n1,2.5\n",
         ",t,y\n0,0,1.5\n1,1,2.5\n",
     ],
 )
@@ -135,7 +136,7 @@ def test_blanks_stay_as_unused_rows():
         ("t,y\n0,1\n", {"time": 0, "values": 0}, "different columns"),
         ("t,y\n0,1\n", {"values": [0, 1]}, "No column is left for the time"),
         ("t,v\n0,1\n1,2\n2,oops\n", {}, "'v' has 'oops' in row 2"),
-        ("t,y\n03/04/2024,1\n", {}, "ISO date.*time="),
+        ("t,y\n03/04/2024,1\n", {}, "ambiguous.*dayfirst="),
         ("t,y\n0,inf\n", {}, "y is infinite in row 0"),
         ("t,y\n0,1,2\n", {}, "more cells"),
         ("t,y\n0,1\n0,1\n0,1,2\n", {}, "line 4"),
@@ -153,11 +154,11 @@ def test_bad_sources(tmp_path):
     with pytest.raises(ValueError, match="is a URL"):
         read((tmp_path / "a.csv").as_uri())
     with pytest.raises(TypeError, match=r"Observations\(t, y\)"):
-        read(np.ones((3, 2)))
+        read(3.5)
     with pytest.raises(TypeError, match="have their columns already"):
         read(PLAIN, time="y")
     with pytest.raises(TypeError, match="name or its position"):
-        parse("t,y\n0,1\n", time=[0])
+        parse("t,y\n0,1\n", time=0.5)
 
 
 def test_real_trajectories(shared_data):

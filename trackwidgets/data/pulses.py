@@ -85,7 +85,8 @@ class Pulses(Observations):
         true_position: ArrayLike | None = None,
         **rest: Any,
     ) -> None:
-        super().__init__(t, y, **{"names": ("t", "amplitude")} | rest)
+        rest.setdefault("names", ("t", "amplitude"))
+        super().__init__(t, y, **rest)
         if self.dimensions != 1:
             raise ValueError(f"Pulses have one value, the amplitude, not {self.dimensions}.")
         if true_position is not None:

@@ -34,7 +34,8 @@ class Readings(Observations):
     def __init__(
         self, t: ArrayLike, y: ArrayLike, *, segment: ArrayLike, network: Any = None, **rest: Any
     ) -> None:
-        super().__init__(t, y, **{"names": ("t", "speed", "position")} | rest)
+        rest.setdefault("names", ("t", "speed", "position"))
+        super().__init__(t, y, **rest)
         if self.dimensions != 2:
             raise ValueError(f"A reading has a speed and a position, not {self.dimensions} values.")
         names = as_labels(segment, "segment", len(self))

@@ -5,9 +5,3 @@ from trackwidgets.data.tables.sources import load_table
 from trackwidgets.data.tables.table import Table
 
 __all__ = ["MOST_BYTES", "MOST_CELLS", "MOST_COLUMNS", "MOST_ROWS", "Table", "load_table"]
-
-
-def as_table(source, *, as_text):  # type: ignore[no-untyped-def]
-    from trackwidgets.data.tables import former
-
-    return former.as_table(source, as_text=as_text)

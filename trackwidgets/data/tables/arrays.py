@@ -53,7 +53,8 @@ def from_array(array: NDArray[Any]) -> Table:
 
 
 def from_columns(given: Mapping[Any, Any]) -> Table:
-    names, columns = [], []
+    names: list[object] = []
+    columns: list[pd.Series] = []
     for name, cells in given.items():
         if isinstance(cells, str | bytes | Mapping | set) or not hasattr(cells, "__len__"):
             raise TypeError(

@@ -82,6 +82,9 @@ def _is_footer(row: Row, body: pd.DataFrame, columns: frozenset[int]) -> bool:
         return place in columns or (place == 0 and body[0].eq(first).sum() == 1)
     if row.kinds[place] is not Kind.TEXT:
         return False
+    texts, values = row.count(Kind.TEXT, columns), row.count(Kind.VALUE, columns)
     if place in columns:
-        return first.endswith(":") or row.count(Kind.TEXT, columns) > row.count(Kind.VALUE, columns)
-    return len(row.filled) == 1 and place == 0 and (": " in first or len(first.split()) > 3)
+        return first.endswith(":") or texts > values
+    if len(row.filled) > 1:
+        return texts >= min(2, len(columns)) > 0 and not values
+    return bool(columns) and place == 0 and (": " in first or len(first.split()) > 2)

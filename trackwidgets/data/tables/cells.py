@@ -17,7 +17,7 @@ _VALUE = re.compile(
     re.IGNORECASE,
 )
 _LONGEST_VALUE = 400
-_MISSING = re.compile(
+MISSING = re.compile(
     r"<?na>?|n\.a\.|#?n/a|-?nan|nat|null|none|nil|missing|--?|[.?–—]|\\n|#[a-z/0]+[!?]",
     re.IGNORECASE,
 )
@@ -42,7 +42,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.EMPTY
     if len(cell) <= _LONGEST_VALUE and _VALUE.fullmatch(cell):
         return Kind.VALUE
-    return Kind.MISSING if _MISSING.fullmatch(cell) else Kind.TEXT
+    return Kind.MISSING if MISSING.fullmatch(cell) else Kind.TEXT
 
 
 def is_value(cell: str) -> bool:

@@ -17,7 +17,7 @@ _CODE_PAGES = [
     *("cp932", "gb18030", "cp949", "cp950", "cp850", "cp866", "koi8_r", "mac_roman"),
 ]
 # Western text has no long runs of accented letters, and no signs inside its words.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][^\x00-\x7fÀ-ÿŠšŽžŒœ’´–—°µ·\xa0][a-z]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][^\x00-\x7fÀ-ÿŠšŽžŒœ’´–—°µ·\xa0][a-zß-ÿ]")
 
 
 def decode(contents: bytes, encoding: str | None) -> tuple[str, list[str]]:

@@ -84,7 +84,8 @@ def _score(lines: list[str], delimiter: str) -> float:
     check_shape(1, max(line.count(delimiter) for line in lines) if delimiter != BLANKS else 1)
     rows = list(split_rows(lines, delimiter))
     plain = [row for row in rows if row.filled and not row.comment]
-    body = plain[len(plain) // 2 :]
+    with_digits = [row for row in plain if re.search(r"\d", "".join(row.cells))] or plain
+    body = with_digits[len(with_digits) // 2 :]
     split = [row for row in body if len(row.cells) > 1]
     if not split:
         return -1

@@ -14,7 +14,7 @@ from trackwidgets.data.tables.table import Table, frame_of, numbered
 def from_pandas(frame: pd.DataFrame) -> Table:
     """A named or dated index counts as further columns, after the others."""
     check_shape(*frame.shape)
-    headed = list(frame.columns) != list(range(frame.shape[1]))
+    headed = not frame.columns.equals(pd.RangeIndex(frame.shape[1]))
     names: list[object] = [_name(label) for label in frame.columns]
     names = names if headed else [*numbered(len(names))]
     columns = [column for _, column in frame.items()]
@@ -46,7 +46,7 @@ def _column(series: nw.Series[Any]) -> pd.Series:
         return typed(series.to_list())
     if zone := getattr(series.dtype, "time_zone", None):
         moments = series.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
-        return pd.Series(moments.to_numpy()).dt.tz_localize("UTC").dt.tz_convert(zone)
+        return pd.Series(pd.DatetimeIndex(moments.to_numpy(), tz="UTC").tz_convert(zone))
     return pd.Series(series.to_numpy())
 
 

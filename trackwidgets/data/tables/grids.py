@@ -18,7 +18,7 @@ _EXACT_IN_FLOAT = 2**53
 
 
 def typed(cells: Sequence[Any], *, whole: bool = False) -> pd.Series:
-    """One type where that loses nothing. With `whole`, 7.0 is 7, since a workbook has only floats."""
+    """One type where that loses nothing. With `whole`, 7.0 is 7: a sheet has only floats."""
     column = pd.Series(cells, dtype=object)
     present = column.dropna()
     kinds = set(map(type, present))

@@ -50,7 +50,9 @@ class Heading:
 def find_heading(sample: list[Row], *, by_blanks: bool = False) -> Heading:
     """With `by_blanks`, every sentence splits into cells, so a header must fit the data's width."""
     rows = [row for row in sample if row.filled]
-    plain = [row for row in rows if not row.comment] or rows
+    plain = [row for row in rows if not row.comment]
+    if not plain:
+        raise ValueError("The file is empty but for comments. Give one with rows.")
     valued = [row for row in plain if Kind.VALUE in row.kinds]
     body = valued[len(valued) // 2 :] or plain
     width = Counter(row.extent for row in reversed(body)).most_common(1)[0][0]
@@ -98,7 +100,9 @@ def _value_columns(body: list[Row]) -> frozenset[int]:
     for row in body:
         values.update(place for place, kind in enumerate(row.kinds) if kind is Kind.VALUE)
         texts.update(place for place, kind in enumerate(row.kinds) if kind is Kind.TEXT)
-    return frozenset(place for place, count in values.items() if count >= texts[place])
+    # Identifiers such as 007 and car_a mix both kinds, and tell nothing about a row.
+    pure = frozenset(place for place, count in values.items() if count >= 10 * texts[place])
+    return pure or frozenset(place for place, count in values.items() if count >= texts[place])
 
 
 def _first_full_row(valued: list[Row], columns: frozenset[int]) -> Row:
@@ -118,7 +122,7 @@ def _header(
             return False
         # R leaves out the cell above its row names, so a header may be one to the left.
         over_values = row.count(Kind.TEXT, columns) or row.extent == width - 1
-        worded = row.kinds.count(Kind.TEXT) > row.kinds.count(Kind.VALUE)
+        worded = row.kinds.count(Kind.TEXT) > 2 * row.kinds.count(Kind.VALUE)
         wide = len(row.filled) > 1 or row.extent == width
         return wide and ((bool(over_values) and worded) or _has_numbered_names(row, columns))
 
@@ -164,7 +168,8 @@ def _numbered_header(first: Row, plain: list[Row]) -> Row | None:
 
 
 def _is_rule(row: Row) -> bool:
-    return all(re.fullmatch(r"[-=:+_]{3,}", cell) for cell in row.filled)
+    """A line of dashes, which may also stand for "no unit"."""
+    return all(re.fullmatch(r"[-=:+_]{3,}|-", cell) for cell in row.filled)
 
 
 def _is_units(row: Row) -> bool:
@@ -175,7 +180,10 @@ def _is_units(row: Row) -> bool:
 def _is_subheading(row: Row, columns: frozenset[int]) -> bool:
     if not row.count(Kind.TEXT, columns):
         return _is_rule(row)
-    return Kind.VALUE not in row.kinds or all(map(is_unit, row.filled))
+    if all(map(is_unit, row.filled)):
+        return True
+    worded = row.count(Kind.TEXT, columns) >= min(2, len(columns))
+    return Kind.VALUE not in row.kinds and (worded or _is_units(row))
 
 
 def _is_data(row: Row, columns: frozenset[int], width: int) -> bool:

@@ -37,13 +37,13 @@ def read_text(text: bytes) -> Table:
     width = max(len(row.cells) for row in [*heading.rows[:1], *data])
     offset = len("".join(lines[: heading.start - 1]).encode())
     body, notes = parse_body(text, offset, heading.start, delimiter, width)
-    if heading.names and len(heading.names) == heading.width - 1:
+    if (names := heading.names) and len(names) == heading.width - 1:
         if delimiter == BLANKS and (place := _split_date(data[0])) is not None:
             body, heading = _rejoined(body, heading, place)
         elif _has_row_names(data, lines, delimiter):
             notes.append("The header is one name short, so the first column was read as row names.")
             units = ["", *heading.units] if heading.units else []
-            heading = replace(heading, names=["", *heading.names], units=units)
+            heading = replace(heading, names=["", *names], units=units)
     table = table_from(body, heading, margin=int(delimiter == "|"))
     if delimiter == BLANKS and (short := table.frame.iloc[:, -1].isna().sum()):
         notes.append(f"{short:,} row(s) have too few cells; the last columns were left blank.")

@@ -1,0 +1,62 @@
+"""The time and memory that reading a file takes."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tests.benchmarks import Row, best_time, duration
+from trackwidgets import read
+
+# In a process of its own, since tracemalloc misses what parsers in C and Rust take.
+PEAK = """
+import re, sys
+from trackwidgets import read
+def peak(): return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+before = peak()
+read(sys.argv[1])
+print((peak() - before) / 1024)
+"""
+FORMS = {
+    "csv": (200_000, partial(pd.DataFrame.to_csv, index=False), pd.read_csv),
+    "json": (20_000, partial(pd.DataFrame.to_json, orient="records"), pd.read_json),
+    "xlsx": (
+        3_000,
+        partial(pd.DataFrame.to_excel, index=False),
+        partial(pd.read_excel, engine="calamine"),
+    ),
+}
+
+
+def run():
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix, (rows, write, peer) in FORMS.items():
+            path = Path(folder) / f"table.{suffix}"
+            costs = []
+            for count in (rows, 10 * rows):
+                write(walkers(count), path)
+                costs.append((best_time(partial(read, path), 2), megabytes(path)))
+            (short, little), (long, much) = costs
+            theirs = best_time(partial(peer, path), 2)
+            work = f"{suffix}, {count:,} rows, {path.stat().st_size / 2**20:.0f} MB"
+            yield Row(work, duration(long), f"pandas {duration(theirs)}", f"{theirs / long:.2f}×")
+            yield Row(f"{suffix}, time for 10× the rows", "", "", f"{long / short:.1f}×", "≈ 10×")
+            if little:
+                work = f"{suffix}, memory for 10× the rows"
+                yield Row(work, f"{much:.0f} MB", "", f"{much / little:.1f}×", "≈ 10×")
+
+
+def walkers(count):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(count, 3)).round(6), columns=["t", "x", "y"])
+    return frame.assign(id=[f"car_{number}" for number in rng.integers(100, size=count)])
+
+
+def megabytes(path):
+    if sys.platform != "linux":
+        return 0
+    return float(subprocess.check_output([sys.executable, "-c", PEAK, path]))

@@ -1,0 +1,170 @@
+"""A table and the roles of its columns, as observations."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trackwidgets.data.columns import dates, words
+from trackwidgets.data.columns.numerals import (
+    Numerals,
+    is_mostly_numbers,
+    plainly_typed,
+    whole_if_plain,
+)
+from trackwidgets.data.columns.roles import FITTED, NAMING, Roles, having
+from trackwidgets.data.columns.wide import lengthen
+from trackwidgets.data.identities import as_identities
+from trackwidgets.data.observations import Observations, unused_name
+from trackwidgets.data.pulses import Pulses
+from trackwidgets.data.readings import Readings
+from trackwidgets.data.tables import Table
+
+_GO_TOGETHER = [
+    ("longitude", "latitude"),
+    ("speed", "position", "segment"),
+    ("amplitude", "sensor"),
+]
+_LISTED = 40
+
+
+def to_observations(
+    table: Table,
+    roles: Roles,
+    *,
+    decimal: str | None = None,
+    dayfirst: bool | None = None,
+    network: Any = None,
+    sensors: Any = None,
+) -> Observations:
+    _check(table, roles, sensors)
+    numerals, calendar = Numerals(table, decimal), dates.Calendar(dayfirst)
+    frame, values = _typed(table, roles, numerals), having(roles, *FITTED)
+    time = _add_time(frame, having(roles, "time"), numerals, calendar)
+    times = frame[time] if isinstance(time, str) else time
+    notes = [*table.notes, *calendar.notes]
+    if detections := having(roles, "detection"):
+        spare = unused_name("time", list(frame.columns))
+        frame, values = lengthen(frame.assign(**{spare: times}), detections)
+        times = frame.pop(spare).rename(str(times.name))
+        notes.append(f"Read in wide form: {len(detections)} columns hold separate detections.")
+    named: dict[str, Any] = {
+        role: _identities(frame[name]) for role in NAMING for name in having(roles, role)
+    }
+    kind: type[Observations] = Observations
+    extras: dict[str, Any] = {"geographic": bool(having(roles, "longitude"))}
+    if "segment" in named:
+        kind, extras = Readings, {"network": network}
+    elif "sensor" in named:
+        kind, extras = Pulses, {"sensors": sensors}
+    data = kind(
+        _as_array(times),
+        frame[values].to_numpy(float, na_value=np.nan),
+        names=[str(times.name), *values],
+        **named,
+        **extras,
+    )
+    return data._from_table(frame, notes)
+
+
+def _check(table: Table, roles: Roles, sensors: Any) -> None:
+    names = [repr(name) for name in table.frame.columns]
+    listing = ", ".join(names[:_LISTED] + ["…"] * (len(names) > _LISTED)) or "none"
+    listing = f"The columns are: {listing}."
+    if not having(roles, "time"):
+        raise ValueError(f"No column is left for the time. Name one with time=. {listing}")
+    fitted = having(roles, *FITTED)
+    for group in _GO_TOGETHER:
+        present = [role for role in group if having(roles, role)]
+        if present and (absent := [role for role in group if role not in present]):
+            raise ValueError(
+                f"With a column for the {present[0]}, there must be one for the "
+                f"{' and the '.join(absent)}. {listing}"
+            )
+        others = [name for name in fitted if roles[name] not in group]
+        if present and others and (present[0] != "longitude" or roles[others[0]] != "value"):
+            raise ValueError(
+                f"{others[0]!r} cannot be fitted along with the {' and '.join(group)}. Ignore it."
+            )
+    if not fitted:
+        raise ValueError(
+            "No column of numbers is left to fit, besides the time. Name the columns with time= "
+            f"and values=, and separate a file's by commas, semicolons or tabs. {listing}"
+        )
+    if having(roles, "sensor") and sensors is None:
+        raise ValueError(
+            "These are pulses, which need a JSON file of their sensors' places and constants: "
+            "give it as sensors=, or upload it too. To fit amplitudes as curves, use values=."
+        )
+
+
+def _typed(table: Table, roles: Roles, numerals: Numerals) -> pd.DataFrame:
+    """The table as it is given back: numbers as numbers, and the rest as it was written."""
+    columns: dict[str, Any] = {}
+    for name, column in table.frame.items():
+        role = roles.get(name := str(name), "ignore")
+        if role in FITTED:
+            column = numerals.read(column)
+        elif role in NAMING or words.is_numbering(name):
+            column = whole_if_plain(column)
+        elif role == "ignore":
+            column = plainly_typed(column)
+        columns[name] = column
+    return pd.DataFrame(columns)
+
+
+def _add_time(
+    frame: pd.DataFrame, names: list[str], numerals: Numerals, calendar: dates.Calendar
+) -> str | pd.Series:
+    """The column that now holds the times, or the times if `frame` keeps their spelling."""
+    if len(names) > 1:
+        return _joined(frame[names], numerals, calendar).rename(" ".join(names))
+    name = names[0]
+    column = frame[name]
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.to_timestamp()
+    compact = {"date", "datetime", "datum"} & set(words.words(name)) and dates.is_compact(column)
+    if not compact and (column.dtype.kind in "biufc" or is_mostly_numbers(column)):
+        frame[name] = numerals.read(column, "time")
+        return name
+    times = calendar.read(column)
+    if times.dtype.kind == "m" and column.dtype.kind != "m":
+        return calendar.across_midnight(times).rename(name)
+    frame[name] = times
+    return name
+
+
+def _joined(parts: pd.DataFrame, numerals: Numerals, calendar: dates.Calendar) -> pd.Series:
+    """A date and a clock time, or a year, a month and so on."""
+    columns = [column for _, column in parts.items()]
+    if dates.holds(columns[-1]) == "clocks" and len(columns) == 2:
+        day, clock = map(calendar.read, columns)
+        if day.dtype.kind == "M":
+            return day + clock
+    units = ["".join(words.words(name)) for name in parts.columns]
+    if not {"year", "month"} <= set(units) <= set(words.CALENDAR):
+        raise ValueError(
+            f"The time cannot be made of {list(parts)}. Give one column; a date and a clock time; "
+            f"or columns named {', '.join(words.CALENDAR)}."
+        )
+    fields = {
+        unit: numerals.read(cells, "time") for unit, cells in zip(units, columns, strict=True)
+    }
+    numbers = pd.DataFrame({"day": 1} | fields).astype(float)
+    times = pd.to_datetime(numbers.dropna(), errors="coerce")
+    for row in times.index[times.isna()][:1]:
+        raise ValueError(f"Row {row}, counting from 0, has no real date in {list(parts)}.")
+    return times.reindex(parts.index)
+
+
+def _as_array(times: pd.Series) -> NDArray[Any]:
+    if isinstance(times.dtype, pd.DatetimeTZDtype):
+        times = times.dt.tz_convert(None)
+    return times.to_numpy() if times.dtype.kind in "Mm" else times.to_numpy(float, na_value=np.nan)
+
+
+def _identities(column: pd.Series) -> NDArray[Any]:
+    return as_identities(
+        column.to_numpy(dtype=object if column.hasnans else None), str(column.name)
+    )
