@@ -8,6 +8,8 @@ const { outputFiles = [] } = await build({
     plot: "src/plot/index.ts",
     gallery: "src/gallery.ts",
     upload: "src/upload.ts",
+    preview: "src/preview.ts",
+    outbox: "src/outbox.ts",
     style: "src/style/index.css",
   },
   outdir: "../trackwidgets/widgets/static",

@@ -13,13 +13,15 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from trackwidgets.exports.saved import looks_saved
+
 USAGE = """\
 usage: trackwidgets [FILE] [JupyterLab options]
 
 Open JupyterLab on a notebook with an explorer in it. The notebook is written to
 the working directory once, and reopened after that, with your edits.
 
-  FILE            a CSV file to explore, or a notebook to open
+  FILE            a table to explore, a saved explorer, or a notebook to open
   --no-browser    print the address, and open no browser
   --port 9000     like any other option, this goes to JupyterLab
 """
@@ -29,7 +31,7 @@ Click the cell above and press **Shift+Enter** to start the explorer. Then try t
 
 - **Draw** two strokes that cross, and watch the fit follow.
 - **Generate** a tangle, and raise the noise until the tracks are lost.
-- **Upload** a CSV file with a time column and one or more value columns.
+- **Upload** a file with a time column and one or more value columns.
 - Drag **Smoothing** from one end to the other.
 - Run `app.result.to_frame()` in a new cell, for every row with its track."""
 
@@ -83,7 +85,7 @@ def _split(arguments: Sequence[str], flags: Container[str]) -> tuple[Path | None
 def _notebook_for(file: Path | None) -> Path:
     """The notebook to open, written now if there is none for this file."""
     if file is not None and not file.is_file():
-        raise ValueError(f"there is no file {file.absolute()}. Give a CSV file or a notebook.")
+        raise ValueError(f"there is no file {file.absolute()}. Give a table or a notebook.")
     if file is not None and file.suffix.lower() == ".ipynb":
         return file
     data = None if file is None else _from_here(file).as_posix()
@@ -115,7 +117,8 @@ def _made_for(notebook: Path) -> str | None:
 
 def _contents(data: str | None) -> dict[str, Any]:
     source = "" if data is None else repr(data)
-    code = f"import trackwidgets as tw\n\napp = tw.Explorer({source})\napp"
+    opener = "tw.Explorer.load" if data and _is_saved(Path(data)) else "tw.Explorer"
+    code = f"import trackwidgets as tw\n\napp = {opener}({source})\napp"
     unrun: dict[str, Any] = {"execution_count": None, "outputs": []}
     return {
         "cells": [
@@ -129,6 +132,11 @@ def _contents(data: str | None) -> dict[str, Any]:
         "nbformat": 4,
         "nbformat_minor": 5,
     }
+
+
+def _is_saved(file: Path) -> bool:
+    with file.open("rb") as stream:
+        return looks_saved(stream.read(1000))
 
 
 def _is_root_by_login() -> bool:

@@ -33,3 +33,10 @@ export function assign(model: AnyModel, trait: string, value: unknown): void {
   model.set(trait, value);
   model.save_changes();
 }
+
+/** anywidget applies a widget's classes only once, as it first appears. */
+export function followHidden(model: AnyModel, el: HTMLElement): void {
+  follow(model, ["_dom_classes"], () => {
+    el.classList.toggle("tw-hidden", model.get("_dom_classes").includes("tw-hidden"));
+  });
+}

@@ -1,5 +1,5 @@
 import type { RenderProps } from "@anywidget/types";
-import { assign, drawing, element, follow } from "./dom";
+import { assign, drawing, element, follow, followHidden } from "./dom";
 
 interface Item {
   name: string;
@@ -27,10 +27,7 @@ function render({ model, el }: RenderProps): void {
       if (chosen && hidden) strip.scrollLeft = node.offsetLeft - strip.clientWidth / 2;
     }
   });
-  // anywidget applies a widget's classes only once, as it first appears.
-  follow(model, ["_dom_classes"], () => {
-    el.classList.toggle("tw-hidden", model.get("_dom_classes").includes("tw-hidden"));
-  });
+  followHidden(model, el);
   el.append(strip);
 }
 

@@ -1,28 +1,10 @@
-import type { AnyModel, RenderProps } from "@anywidget/types";
+import type { RenderProps } from "@anywidget/types";
+import { ask } from "./asking";
 import { element } from "./dom";
 import { icon } from "./icons";
 
 // A message of 10 MiB closes the kernel's websocket, so files go in acknowledged pieces.
 const CHUNK_BYTES = 512 * 1024;
-const PATIENCE_MS = 60_000;
-
-/** Send a message, and learn from Python's answer whether to go on. */
-function ask(model: AnyModel, message: { id: string }, piece: ArrayBuffer): Promise<boolean> {
-  return new Promise((resolve, reject) => {
-    const answered = (answer: { id: string; more: boolean }) => {
-      if (answer.id !== message.id) return;
-      clearTimeout(timer);
-      model.off("msg:custom", answered);
-      resolve(answer.more);
-    };
-    const timer = setTimeout(() => {
-      model.off("msg:custom", answered);
-      reject(new Error("the kernel does not answer; it may be busy, or have stopped"));
-    }, PATIENCE_MS);
-    model.on("msg:custom", answered);
-    model.send(message, undefined, [piece]);
-  });
-}
 
 function render({ model, el }: RenderProps): () => void {
   const closing = new AbortController();
@@ -31,7 +13,9 @@ function render({ model, el }: RenderProps): () => void {
   const cancel = element("button", { type: "button", hidden: "" }, "Stop");
   const bar = element("progress", { hidden: "", "aria-label": "Upload" });
   const line = element("div", { role: "status" });
-  const zone = element("div", { class: "tw-drop" }, choose, cancel, bar, line, input);
+  const placeholder = "or paste cells from a spreadsheet here";
+  const paste = element("textarea", { placeholder, "aria-label": "Paste a table" });
+  const zone = element("div", { class: "tw-drop" }, choose, cancel, bar, line, paste, input);
   let current: string | undefined;
 
   const show = (text: string, busy: boolean) => {
@@ -51,11 +35,8 @@ function render({ model, el }: RenderProps): () => void {
         show(last ? `Reading ${name}…` : `${name}: ${Math.round(100 * bar.value)}%`, true);
         cancel.hidden = last;
         const message = { event: "chunk", id, name, size, offset };
-        more = await ask(
-          model,
-          message,
-          await file.slice(offset, offset + CHUNK_BYTES).arrayBuffer(),
-        );
+        const piece = await file.slice(offset, offset + CHUNK_BYTES).arrayBuffer();
+        [{ more }] = await ask<{ more: boolean }>(model, message, piece);
       }
       if (current === id) rest();
     } catch (error) {
@@ -76,6 +57,15 @@ function render({ model, el }: RenderProps): () => void {
     current = undefined;
     model.send({ event: "stop" });
     rest();
+  };
+  paste.onpaste = (event) => {
+    event.preventDefault();
+    const text = event.clipboardData?.getData("text/plain");
+    // With no name, it is known not to be a file that a script could read.
+    if (text) send(new File([text], ""));
+  };
+  paste.oninput = () => {
+    paste.value = "";
   };
   input.onchange = () => {
     sendAll(input.files);

@@ -19,7 +19,7 @@ _PANEL = "window.jupyterapp.shell.currentWidget"
 
 
 class Lab:
-    def __init__(self, browser, server, before_import="", **context):
+    def __init__(self, browser, server, before_import="", name="", **context):
         self.server = server
         self.page = browser.new_page(**{"viewport": {"width": 1280, "height": 860}} | context)
         self.page.set_default_timeout(PATIENCE * 1000)
@@ -28,12 +28,13 @@ class Lab:
         self.page.on(
             "pageerror", lambda error: self.errors.append(f"{error.message}\n{error.stack}")
         )
-        self.name = f"{secrets.token_hex(4)}.ipynb"
+        self.name = name or f"{secrets.token_hex(4)}.ipynb"
         kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
         cells = [nbformat.v4.new_code_cell()]
         notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
-        nbformat.write(notebook, server.folder / self.name)
-        workspace = f"{server.url}/lab/workspaces/{self.name[:8]}"
+        if not name:
+            nbformat.write(notebook, server.folder / self.name)
+        workspace = f"{server.url}/lab/workspaces/{secrets.token_hex(4)}"
         self.page.goto(f"{workspace}/tree/{self.name}?token={server.token}")
         kernel_id = self._wait_for_kernel()
         self.page.evaluate("window.jupyterapp.shell.collapseLeft()")

@@ -1,5 +1,7 @@
 import numpy as np
 
+from trackwidgets.data.columns.roles import ROLES
+
 DROP = """([name, text]) => {
     const transfer = new DataTransfer();
     transfer.items.add(new File([text], name));
@@ -33,7 +35,7 @@ def test_a_bad_file_changes_nothing_and_the_next_one_loads(lab):
     drop(lab, "<i>good.csv", "t,y\n0,1\n1,2\n2,\n")
     lab.until("len(app.data) == 3")
     lab.settle()
-    assert "<i>good.csv: 3 rows" in lab.explorer.inner_text()
+    assert "<i>good.csv" in lab.explorer.inner_text()
     assert "1 of 3 rows left out" in lab.status
 
 
@@ -50,3 +52,18 @@ def test_a_50_megabyte_file_arrives_with_progress(lab, tmp_path):
     assert lab.value("np.allclose(app.data.y[:, 1], -np.arange(700_000) / 700_000)")
     lab.settle()
     assert lab.colours() == {0}
+
+
+def test_pasted_cells_get_a_preview_whose_menus_change_the_roles(lab):
+    lab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    lab.explore()
+    lab.press("Upload")
+    cells = "day\t<b>a</b>\t=b\n" + "".join(f"{i}\t{i}.5\t{i % 2}\n" for i in range(9))
+    lab.page.evaluate("text => navigator.clipboard.writeText(text)", cells)
+    lab.page.get_by_label("Paste a table").press("Control+V")
+    lab.until("len(app.data) == 9")
+    headings = lab.page.locator(".tw-preview th")
+    lab.until(headings.count)
+    assert headings.all_inner_texts() == ["day", "<b>a</b>", "=b"]
+    lab.page.get_by_label("Role of =b").select_option(label=ROLES["truth"])
+    lab.until("app.data.true_track_count == 2 and app.data.names == ('day', '<b>a</b>')")

@@ -41,3 +41,12 @@ def type_in(form, name, text):
 
 def status(app):
     return app._live.status._text.value
+
+
+def download(app, kind):
+    answers, content = [], b""
+    app._outbox.send = lambda answer, buffers=(): answers.append((answer, b"".join(buffers)))
+    while not answers or answers[-1][0]["state"] == "more":
+        receive(app._outbox, {"id": "a", "kind": kind, "offset": len(content)})
+        content += answers[-1][1]
+    return answers[-1][0]["name"], content

@@ -10,13 +10,6 @@ import trackwidgets as tw
 from tests.widgets.hands import act, draw, receive, status, type_in, upload
 
 
-@pytest.fixture
-def app():
-    explorer = tw.Explorer()
-    yield explorer
-    explorer.close()
-
-
 def test_result_is_the_plain_fit_and_is_ready_inside_an_observer(app):
     seen = []
     app.observe(lambda _: seen.append(app.result), ["data", "solver"])

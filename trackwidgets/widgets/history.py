@@ -7,7 +7,9 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from trackwidgets.data.observations import Observations
+from trackwidgets.exports.saved import Saved
 from trackwidgets.scenarios import Scenario
+from trackwidgets.widgets.opened import Opened
 
 MOST_STEPS = 200
 MOST_ROWS = 5_000_000
@@ -30,7 +32,10 @@ class Edit(NamedTuple):
     """Edits in a row that share a gesture are undone as one."""
     scenario: Scenario | None = None
     """What generated exactly this data."""
-    file: str = ""
+    opened: Opened | None = None
+    """The table that exactly this data was read from."""
+    saved: Saved | None = None
+    """The saved explorer that exactly this data came in."""
     drawn: bool = False
 
 

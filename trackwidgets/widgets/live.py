@@ -15,9 +15,10 @@ from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.solver import Solver, UnsuitableDataError
 from trackwidgets.widgets import wire
 from trackwidgets.widgets.plot import Plot
-from trackwidgets.widgets.scheduler import Failed, Fitted, Mode, News, Scheduler, Waiting
+from trackwidgets.widgets.scheduler import Failed, Finish, Fitted, Mode, News, Scheduler, Waiting
 from trackwidgets.widgets.status import Status
 from trackwidgets.widgets.strokes import Stroke
+from trackwidgets.widgets.viewpoint import Viewpoint
 
 # Shorter waits pass without a progress bar, which would only flicker.
 _NOTICEABLE_SECONDS = 0.4
@@ -36,6 +37,7 @@ class LiveFit:
         self._on_fit = on_fit
         self._data = self._painted = data
         self._slots: list[int] = []
+        self._awaited: Viewpoint | None = None
         self._painting = False
         self._chosen_view = self._focus = ""
         self.plot.observe(self._on_view, ["view", "ranges", "selected"])
@@ -45,15 +47,33 @@ class LiveFit:
     def picture(self) -> Picture:
         return Picture(self._data, self.fit, self.plot.selected, self._focus)
 
+    @property
+    def viewpoint(self) -> Viewpoint:
+        plot = self.plot
+        return self._awaited or Viewpoint(plot.view, dict(plot.ranges), self._slots, plot.selected)
+
+    def look_from(self, viewpoint: Viewpoint) -> None:
+        with self.scheduler.lock, self._own_changes():
+            self._chosen_view, self._awaited = viewpoint.name, viewpoint
+            self.plot.ranges = self.plot.ranges | viewpoint.ranges
+            self._dress()
+            self._paint()
+
     def scene(self) -> Scene:
         """The latest data in the chosen view, which the plot may not be showing yet."""
         return scene_of(self.picture, self._chosen_view)
 
-    def update(self, solver: Solver, data: Observations, reframe: bool = False) -> None:
+    def update(
+        self,
+        solver: Solver,
+        data: Observations,
+        reframe: bool = False,
+        finish: Finish | None = None,
+    ) -> None:
         with self.scheduler.lock:
             if not data.is_like(self._data):
                 reframe, self._chosen_view = True, ""
-            self._data = data
+            self._data, self._awaited = data, None
             self.status.complain(None)
             afresh = reframe or not len(data)
             if afresh:
@@ -63,7 +83,7 @@ class LiveFit:
             # Otherwise the fit is about to paint, and painting first would make colours blink.
             if afresh or self.scheduler.mode is Mode.ON_DEMAND:
                 self._paint(reframe)
-            self.scheduler.submit(solver, data, afresh)
+            self.scheduler.submit(solver, data, afresh, finish)
 
     def _hear(self, news: News) -> None:
         if isinstance(news, Fitted):
@@ -72,6 +92,7 @@ class LiveFit:
             self._slots = inherit_slots(fit, earlier, self._slots) if earlier else [*range(fit.k)]
             self.fit = fit
             self._select(next((self._slots.index(s) for s in lit if s in self._slots), None))
+            self._dress()
             self._paint()
             self.status.show_fit(news)
             self._on_fit(fit)
@@ -88,6 +109,13 @@ class LiveFit:
         elif len(self._data):
             self.status.show_plain("The picture keeps the last good fit." if self.fit else "")
             self.status.complain(news.error)
+
+    def _dress(self) -> None:
+        """Colours and a selection that came from a file have to wait for the fit."""
+        if self.fit and (viewpoint := self._awaited):
+            self._awaited = None
+            self._slots = viewpoint.slots if len(viewpoint.slots) == self.fit.k else self._slots
+            self._select(viewpoint.selected)
 
     def _on_view(self, change: dict[str, object]) -> None:
         with self.scheduler.lock:
@@ -126,8 +154,8 @@ class LiveFit:
 
     @contextmanager
     def _own_changes(self) -> Iterator[None]:
-        self._painting = True
+        before, self._painting = self._painting, True
         try:
             yield
         finally:
-            self._painting = False
+            self._painting = before

@@ -21,17 +21,21 @@ def make(kind: type[ipw.DOMWidget], **traits: Any) -> Any:
     """A control that leaves its looks to the style sheet."""
     if "style" in kind.class_traits():
         traits["style"] = _shared(kind.style.klass)
-    return kind(layout=_shared(ipw.Layout), **traits)
+    return kind(layout=blank_layout(), **traits)
 
 
 class Column(ipw.VBox):
     def __init__(self, children: Iterable[ipw.Widget] = (), *classes: str) -> None:
-        super().__init__(list(children), _dom_classes=classes, layout=_shared(ipw.Layout))
+        super().__init__(list(children), _dom_classes=classes, layout=blank_layout())
 
 
 class Row(ipw.HBox):
     def __init__(self, children: Iterable[ipw.Widget] = (), *classes: str) -> None:
-        super().__init__(list(children), _dom_classes=classes, layout=_shared(ipw.Layout))
+        super().__init__(list(children), _dom_classes=classes, layout=blank_layout())
+
+
+def blank_layout() -> ipw.Widget:
+    return _shared(ipw.Layout)
 
 
 def button(label: str, tooltip: str, pressed: Callable[[], None]) -> ipw.Button:

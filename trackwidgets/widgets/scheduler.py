@@ -49,6 +49,8 @@ class Cancelled(NamedTuple):
 
 
 News = Fitted | Waiting | Failed | Cancelled
+Finish = Callable[[Fit, Job], Fit]
+"""Work that follows the full fit, and may replace it."""
 
 
 class Mode(Enum):
@@ -69,6 +71,7 @@ class Mode(Enum):
 class _Request:
     solver: Solver
     data: Observations
+    finish: Finish | None = None
     outcome: Fitted | Failed | Cancelled | None = None
 
 
@@ -106,9 +109,16 @@ class Scheduler:
         self._epoch = 0
         """Fits from before the last clean start are not shown."""
 
-    def submit(self, solver: Solver, data: Observations, afresh: bool = False) -> None:
+    @property
+    def busy(self) -> bool:
+        """Whether `result` would have to wait for another thread."""
+        return self.mode is Mode.THREAD and self._pending() is not None
+
+    def submit(
+        self, solver: Solver, data: Observations, afresh: bool = False, finish: Finish | None = None
+    ) -> None:
         with self.lock:
-            self._request = _Request(solver, data)
+            self._request = _Request(solver, data, finish)
             if afresh:
                 self._previous = None
                 self._epoch += 1
@@ -125,7 +135,7 @@ class Scheduler:
     def retry(self) -> None:
         with self.lock:
             if self._request:
-                self.submit(self._request.solver, self._request.data)
+                self.submit(self._request.solver, self._request.data, finish=self._request.finish)
 
     def close(self) -> None:
         with self.lock:
@@ -193,7 +203,10 @@ class Scheduler:
         run = self._run = _Run(previous, unwanted)
         news: Fitted | Failed | None = None
         try:
-            news = Fitted(request.solver._run(request.data, run), run.seconds, not run.rough)
+            fit = request.solver._run(request.data, run)
+            if request.finish and not run.rough:
+                fit = request.finish(fit, run)
+            news = Fitted(fit, run.seconds, not run.rough)
         except _InterruptedError:
             pass
         except Exception as error:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import ipywidgets as ipw
 
+from trackwidgets.exports.saved import Saved
 from trackwidgets.widgets.draw import DrawTab
 from trackwidgets.widgets.generate import GenerateTab
 from trackwidgets.widgets.history import Edit
@@ -13,6 +14,7 @@ from trackwidgets.widgets.live import LiveFit
 from trackwidgets.widgets.parts import Column, make, on_value, set_visible
 from trackwidgets.widgets.strokes import PAN
 from trackwidgets.widgets.upload import UploadTab
+from trackwidgets.widgets.viewpoint import Viewpoint
 
 _TOOLTIPS = {
     "Draw": "Draw tracks on the plot.",
@@ -22,12 +24,19 @@ _TOOLTIPS = {
 
 
 class SourceCard(Column):
-    def __init__(self, live: LiveFit, first: Edit, edit: Callable[[Edit], None]) -> None:
+    def __init__(
+        self,
+        live: LiveFit,
+        first: Edit,
+        edit: Callable[[Edit], None],
+        restore: Callable[[Saved, Viewpoint], None],
+    ) -> None:
         plot = self._plot = live.plot
         complain = live.status.complain
         self.draw = DrawTab(live, first.data, edit)
         self.generate = GenerateTab(edit, complain)
-        self.upload = UploadTab(edit, complain)
+        self.upload = UploadTab(edit, restore, complain)
+        self.upload.on_arrival = lambda: setattr(self.tabs, "value", "Upload")
         self._pages = dict(zip(_TOOLTIPS, (self.draw, self.generate, self.upload), strict=True))
         self.tabs = make(
             ipw.ToggleButtons,
@@ -45,13 +54,14 @@ class SourceCard(Column):
     def show(self, edit: Edit) -> None:
         for page in (self.draw, self.generate, self.upload):
             page.show(edit)
-        if edit.file:
+        if edit.opened:
             self.tabs.value = "Upload"
 
     def _open(self, name: str) -> None:
         for other, page in self._pages.items():
             set_visible(page, other == name)
         set_visible(self.generate.gallery, name == "Generate")
+        set_visible(self.upload.preview, name == "Upload")
         if (name == "Draw") != (self._plot.tool != PAN.name):
             self._plot.tool = self._plot.tools[0]["name"] if name == "Draw" else PAN.name
 

@@ -29,7 +29,7 @@ export class Frame {
     this.height = Math.max(Math.round(bottom * canvasHeight - below) - this.top, 1);
     this.x = ranges[panel.x.link] ?? panel.x.extent;
     this.y = ranges[panel.y.link] ?? panel.y.extent;
-    const shape = span(this.x) / span(this.y);
+    const shape = (span(this.x) * panel.x.unit) / (span(this.y) * panel.y.unit);
     if (panel.equal && shape < MOST_UNEQUAL && shape > 1 / MOST_UNEQUAL) {
       const stretch = this.width / this.height / shape;
       this.x = scaled(this.x, Math.max(stretch, 1));

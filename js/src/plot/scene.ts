@@ -10,6 +10,7 @@ export interface Axis {
   extent: Range;
   dated: boolean;
   labelled: boolean;
+  unit: number;
 }
 
 export interface Points {

@@ -1,0 +1,34 @@
+"""How the user has chosen to look at a fit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from trackwidgets.figures.scene import Range
+
+
+class Viewpoint(NamedTuple):
+    name: str
+    ranges: dict[str, Range]
+    slots: list[int]
+    selected: int | None
+
+    @classmethod
+    def read(cls, saved: Mapping[str, Any], file: str) -> Viewpoint:
+        """From a saved file. What it lacks is left to the plot."""
+        try:
+            ranges = {
+                link: (float(low), float(high))
+                for link, (low, high) in saved.get("ranges", {}).items()
+            }
+            slots, selected = [int(slot) for slot in saved.get("slots", [])], saved.get("selected")
+            if min(slots, default=0) < 0 or len(set(slots)) < len(slots):
+                raise ValueError("its colours are not distinct places in the palette")
+            if not all(0 < high - low < math.inf for low, high in ranges.values()):
+                raise ValueError("an axis has no length")
+            lit = None if selected is None else int(selected)
+        except (AttributeError, TypeError, ValueError, OverflowError) as error:
+            raise ValueError(f"{file} is damaged: its view cannot be used ({error}).") from None
+        return cls(str(saved.get("name", "")), ranges, slots, lit)
