@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.shared_data import ABSENT, FOLDER
+from trackwidgets.solvers.solver import SOLVERS
 
 # No deadline: the first example may have to wait for numba.
 settings.register_profile(
@@ -21,3 +22,11 @@ def shared_data():
     if not FOLDER.is_dir():
         pytest.skip(ABSENT)
     return FOLDER
+
+
+@pytest.fixture(autouse=True)
+def only_built_in_solvers():
+    before = dict(SOLVERS)
+    yield
+    SOLVERS.clear()
+    SOLVERS.update(before)

@@ -28,15 +28,15 @@ class Parameter(Generic[Value]):
     """A declared setting. As a class attribute it reads as the instance's value."""
 
     default: Value
-    label: str = field(kw_only=True)
-    help: str = field(kw_only=True)
+    label: str = field(default="", kw_only=True)
+    help: str = field(default="", kw_only=True)
     symbol: str = field(default="", kw_only=True)
     folded: bool = field(default=False, kw_only=True)
     """Whether its control waits under "More settings"."""
     name: str = field(default="", init=False)
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
+        self.name, self.label = name, self.label or name.replace("_", " ").capitalize()
 
     @overload
     def __get__(self, instance: None, owner: type) -> Self: ...
@@ -90,6 +90,17 @@ class Integer(Parameter[int]):
         return sorted({round(float(f"{stop:.2g}")) for stop in np.geomspace(low, high, _STOPS)})
 
 
+class Count(Integer):
+    """A number of tracks. A solver is run only with the number that "auto" has chosen."""
+
+    @property
+    def allowed(self) -> str:
+        return f'{super().allowed}, or "auto"'
+
+    def check(self, value: Any) -> Any:
+        return AUTO if isinstance(value, str) and value == AUTO else super().check(value)
+
+
 @dataclass(eq=False, kw_only=True)
 class Real(Parameter[float]):
     """A number within fixed bounds."""
@@ -111,7 +122,7 @@ class Real(Parameter[float]):
 
     def stops(self, data: Observations) -> list[float]:
         low, high = self.slider or (self.low, self.high)
-        step = 10 ** math.floor(math.log10((high - low) / 30))
+        step = 10 ** math.floor(math.log10((high - low) / 30 or 1))
         return [low + step * place for place in range(int((high - low) / step + 1e-9) + 1)]
 
 
@@ -159,9 +170,13 @@ class ColumnScale(Scale):
 
 @dataclass(eq=False, kw_only=True)
 class Choice(Parameter[str]):
-    """One of a few names. `options` gives each its caption in the control."""
+    """One of a few names. `options` lists them, or gives each its caption in the control."""
 
     options: Mapping[str, str]
+
+    def __post_init__(self) -> None:
+        given: Any = self.options
+        self.options = given if isinstance(given, Mapping) else {name: name for name in given}
 
     @property
     def allowed(self) -> str:

@@ -10,7 +10,7 @@ from tests.reference import scores as reference
 from trackwidgets import Fit, Observations
 from trackwidgets.analysis import scores
 from trackwidgets.analysis.scores import Scores, match_tracks, mistakes, score
-from trackwidgets.solvers.fit import Curve
+from trackwidgets.solvers.tracks import Curve
 
 
 class Lines:

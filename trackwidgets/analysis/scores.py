@@ -10,6 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
+from trackwidgets.analysis.set_distances import over_time
 from trackwidgets.arrays import Bools, Floats, Ints
 from trackwidgets.data.identities import CLUTTER, UNKNOWN
 from trackwidgets.solvers.fit import Fit
@@ -31,15 +32,37 @@ class Scores:
             Clutter that the fit rightly set aside does not count.
         track_error: the root-mean-square distance, in the data's units, from each fitted track to
             the true track that it matches. None if no track matches.
+        adjusted_rand: 1 if the same pairs of rows share a track, and about 0 by chance.
+        switches: how often a true track's next row has another label, clutter aside.
+        ospa, gospa: the mean distance, over time, between the sets of fitted and true targets.
+            None on roads.
     """
 
     accuracy: float
     purity: float
     track_error: float | None
+    adjusted_rand: float
+    switches: int
+    ospa: float | None
+    gospa: float | None
 
 
-def score(fit: Fit) -> Scores:
-    """Score a fit against its data's `truth`."""
+def score(fit: Fit, *, cutoff: float | None = None, order: float = 1) -> Scores:
+    """Score a fit against its data's `truth`.
+
+    `cutoff` and `order` are the c and p of OSPA and GOSPA. By default, c is the true targets'
+    root-mean-square distance from their centre.
+    """
+    if not 1 <= order < math.inf or not (cutoff is None or 0 < cutoff < math.inf):
+        raise ValueError(f"cutoff must be positive and order 1 or more, not {cutoff} and {order}.")
+    headline, rows = headline_scores(fit), fit.data.time_order[_counted(fit)[fit.data.time_order]]
+    labels, truth = fit.labels[rows], fit.data.true_labels[rows]
+    distances = over_time(fit, cutoff, order) or (None, None)
+    return Scores(*headline, _adjusted_rand(labels, truth), _switches(labels, truth), *distances)
+
+
+def headline_scores(fit: Fit) -> tuple[float, float, float | None]:
+    """The accuracy, the purity and the track error."""
     counted = _counted(fit)
     if not counted.any():
         raise ValueError(
@@ -51,11 +74,9 @@ def score(fit: Fit) -> Scores:
     matches = overlaps.best_matches()
     set_aside = np.count_nonzero((labels == CLUTTER) & (truth == CLUTTER))
     rest = len(labels) - set_aside
-    return Scores(
-        accuracy=float((overlaps.rows_matched(matches) + set_aside) / len(labels)),
-        purity=float(overlaps.rows_in_majorities() / rest) if rest else 1.0,
-        track_error=_track_error(fit, matches),
-    )
+    accuracy = float((overlaps.rows_matched(matches) + set_aside) / len(labels))
+    purity = float(overlaps.rows_in_majorities() / rest) if rest else 1.0
+    return accuracy, purity, _track_error(fit, matches)
 
 
 def mistakes(fit: Fit) -> Bools:
@@ -146,6 +167,24 @@ class _Overlaps:
 
 def _counted(fit: Fit) -> Bools:
     return fit.used & (fit.data.true_labels != UNKNOWN)
+
+
+def _adjusted_rand(labels: Ints, truth: Ints) -> float:
+    """Clutter counts as one more group."""
+    shared = _Overlaps(labels + 1, truth + 1).counts
+    both, mine, theirs, every = (
+        float((sizes * (sizes - 1.0)).sum())
+        for sizes in (shared, np.bincount(labels + 1), np.bincount(truth + 1), np.array(len(truth)))
+    )
+    chance = mine * theirs / (every or 1)
+    return 1.0 if mine == both == theirs else (both - chance) / ((mine + theirs) / 2 - chance)
+
+
+def _switches(labels: Ints, truth: Ints) -> int:
+    """The rows are in time order."""
+    tracked = np.flatnonzero((labels >= 0) & (truth >= 0))
+    rows = tracked[np.argsort(truth[tracked], kind="stable")]
+    return int(np.count_nonzero((np.diff(truth[rows]) == 0) & (np.diff(labels[rows]) != 0)))
 
 
 def _track_error(fit: Fit, matches: Ints) -> float | None:

@@ -1,4 +1,4 @@
-"""The examples of the spline k-means paper and the SFM paper."""
+"""The examples of the spline k-means paper and the SFM paper, and a bounce that fools both."""
 
 import math
 
@@ -63,3 +63,19 @@ class Parabolas(TrackScenario):
 
     def position(self, track: int, t: Floats) -> Floats:
         return track + t * (1 - t)
+
+
+class Bounce(TrackScenario):
+    """±(|t - 1| + 0.1). Further tracks bounce outside them, ever more steeply."""
+
+    name = "bounce"
+    title = "Bounce"
+    summary = "Two balls bounce off each other, but smooth tracks would rather cross. Pin them."
+    duration = 2.0
+
+    n = row_count(200)
+    noise = noise_level(0.1, slider_end=0.4)
+    tracks = track_count(2)
+
+    def position(self, track: int, t: Floats) -> Floats:
+        return (-1) ** track * (1 + track // 2) * (np.abs(t - 1) + 0.1)

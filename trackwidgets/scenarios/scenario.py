@@ -44,6 +44,19 @@ def generate(name: str, **settings: Any) -> Observations:
 
     The same name and settings, `seed` among them, give the same rows.
     """
+    scenario = scenario_named(name)(**settings)
+    data = scenario.generate()
+    vars(data)["_origin"] = scenario
+    return data
+
+
+def origin_of(data: Observations) -> Scenario | None:
+    """The scenario from which `generate` drew exactly these rows, whatever their pins."""
+    scenario = vars(data).get("_origin")
+    return scenario if data.truth is not None else None
+
+
+def scenario_named(name: str) -> type[Scenario]:
     if not isinstance(name, str) or name not in SCENARIOS:
         raise ValueError(f"There is no scenario {name!r}.{suggest(name, SCENARIOS)}")
-    return SCENARIOS[name](**settings).generate()
+    return SCENARIOS[name]

@@ -5,64 +5,29 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse import csc_array
 
 from trackwidgets.arrays import Bools, Floats, Ints, frozen
 from trackwidgets.data.identities import CLUTTER
 from trackwidgets.data.observations import Observations, unused_name
+from trackwidgets.data.pins import FREE
 from trackwidgets.data.times import as_seconds
+from trackwidgets.solvers.geography import TracksOnGlobe
+from trackwidgets.solvers.job import Job
+from trackwidgets.solvers.pinning import track_pins
+from trackwidgets.solvers.steps import Step, Story, telling
 from trackwidgets.solvers.track_table import track_table
+from trackwidgets.solvers.tracks import Period, Tracks, Working
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
     from trackwidgets.solvers.solver import Solver
-
-
-class Curve(NamedTuple):
-    """One track at m times, in the data's units."""
-
-    mean: Floats
-    """(m, d)"""
-    std: Floats | None = None
-    """(m, d) the uncertainty of `mean`."""
-    noise: Floats | None = None
-    """(d,) or (m, d) the standard deviation of rows about the track."""
-
-
-class Working(NamedTuple):
-    """A function of time that a solver works with, for a small panel beside the tracks."""
-
-    title: str
-    t: Floats
-    values: Floats
-    """(m,), or (m, c) for several lines."""
-    raw: tuple[Floats, Floats] | None = None
-    """The times and values that it was smoothed from."""
-    flagged: Bools | None = None
-    """(m,) stretches to shade."""
-    flag: str = ""
-    """What the shade means."""
-
-
-class Period(NamedTuple):
-    """Stretches of time that matter to a solver, for the plot to shade. Instants have no length."""
-
-    label: str
-    starts: Floats
-    ends: Floats
-    alarming: bool = False
-
-
-class Tracks(Protocol):
-    """Fitted tracks, as functions of time."""
-
-    def curve(self, track: int, t: Floats) -> Curve:
-        """`t` holds finite times in the data's units, in any order."""
 
 
 class Fit:
@@ -76,14 +41,17 @@ class Fit:
         learned: the values found for "auto" parameters, and others that the model estimates.
         objective: the name and value of what the solver optimised, if anything.
         notes: sentences on how the data was treated.
+        criterion: with k="auto", the merit of each k that was tried. The highest was chosen.
     """
 
+    criterion: pd.Series | None = None
     _workings_view: ClassVar[str] = ""
     """The name of the view that shows `_workings`, if there are any."""
     _online = False
     """Whether rows are labelled as they come, so that a running score means something."""
     _solved: Fit | None = None
     """The fit as its solver returned it, of the data that the solver saw."""
+    _steps: tuple[Step, ...] | None = None
 
     def __init__(
         self,
@@ -104,8 +72,10 @@ class Fit:
         self.data, self.solver, self.k = data, solver, int(weights.shape[0])
         self.learned = dict(learned or {})
         self.objective = objective
-        self.notes = (*_note_on_blanks(data), *notes)
-        self._tracks, self._weights = tracks, weights
+        self.notes = tuple(notes)
+        if (pins := track_pins(data)) is not None:
+            labels, weights = np.where(pins >= 0, pins, labels), _with_certainty(weights, pins)
+        self._tracks, self._weights, self._fitted_rows = tracks, weights, data.time_order
         confidence = 1.0 - np.asarray(weights.sum(axis=0), dtype=np.float64)
         assigned = np.flatnonzero(labels != CLUTTER)
         if len(assigned):
@@ -123,6 +93,11 @@ class Fit:
         """(n, k) the probability of each track. What a used row lacks of 1 is clutter."""
         dense = self._weights if isinstance(self._weights, np.ndarray) else self._weights.toarray()
         return self._in_input_order(dense.T, 0.0)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """How the solver got here. The first look runs it again, and records it."""
+        return self._record(Job())
 
     def predict(self, t: ArrayLike) -> Floats:
         """(k, len(t), d) the tracks at these times, which may be numbers or dates."""
@@ -177,10 +152,36 @@ class Fit:
         return []
 
     def _about(self, data: Observations) -> Self:
-        """The same fit, of the same rows with their truth."""
+        """The same fit, of the rows as the user gave them."""
         fit = copy.copy(self)
-        fit.data, fit._solved = data, self
+        fit.data, fit._solved, fit.notes = data, self, (*_note_on_blanks(data), *self.notes)
+        if data._chart is not None:
+            fit._tracks = TracksOnGlobe(self._tracks, data._chart)
+        if data.pins is not None:
+            fit.confidence = frozen(np.where(data.used & (data.pins != FREE), 1.0, fit.confidence))
         return fit
+
+    def _without_truth(self) -> Self:
+        fit = copy.copy(self)
+        fit.data = self.data.without_truth()
+        return fit
+
+    def _record(self, job: Job) -> tuple[Step, ...]:
+        if self._steps is None:
+            with telling(story := Story.for_rows(len(self.data))):
+                self.solver._run(self.data, job)
+            told = [(caption, fit) for caption, fit in story.told if isinstance(fit, Fit)]
+            steps = [Step(caption, fit._about(self.data), fit.objective) for caption, fit in told]
+            if steps and np.array_equal(steps[-1].fit.labels, self.labels):
+                last = steps.pop()
+            else:
+                last = Step("The result.", self, None)
+            # A copy, so that the fit does not keep itself alive.
+            self._steps = (
+                *steps,
+                Step(last.caption, copy.copy(self), self.objective or last.objective),
+            )
+        return self._steps
 
     def _evaluate(self, t: ArrayLike, part: str) -> Floats:
         times = np.atleast_1d(as_seconds(t)[0])
@@ -198,8 +199,15 @@ class Fit:
 
     def _in_input_order(self, ordered: Any, blank: float) -> Any:
         result = np.full((len(self.data), *ordered.shape[1:]), blank, dtype=ordered.dtype)
-        result[self.data.time_order] = ordered
+        result[self._fitted_rows] = ordered
         return frozen(result)
+
+
+def _with_certainty(weights: Any, pins: Ints) -> Any:
+    rows = np.flatnonzero(pins >= 0)
+    certain = csc_array((np.ones(len(rows)), (pins[rows], rows)), shape=weights.shape)
+    combined = weights * (pins < 0) + certain
+    return combined if isinstance(weights, np.ndarray) else combined.tocsc()
 
 
 def _note_on_blanks(data: Observations) -> list[str]:

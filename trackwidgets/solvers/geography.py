@@ -8,7 +8,7 @@ import numpy as np
 
 from trackwidgets.arrays import Floats
 from trackwidgets.data.globe import Chart, narrowing
-from trackwidgets.solvers.fit import Curve, Tracks
+from trackwidgets.solvers.tracks import Curve, Tracks
 
 
 @dataclass(frozen=True)

@@ -43,3 +43,23 @@ class Job:
         """Solvers call this often, with the share done if they know it. It raises to cancel."""
         if done is not None:
             self.done = done
+
+    def part(self, start: float, end: float) -> Job:
+        """This job, for the work that lies between two shares of the whole."""
+        return _Part(self, self, portion(self.checkpoint, start, end))
+
+    def beside(self, previous: Fit | None) -> Job:
+        """Another run, which is stopped along with this one."""
+        return _Part(Job(previous), self, lambda _: self.checkpoint())
+
+
+class _Part(Job):
+    def __init__(self, starter: Job, whole: Job, report: Checkpoint) -> None:
+        super().__init__()
+        self._starter, self._whole, self._report = starter, whole, report
+
+    def warm_start(self, solver: Solver, data: Observations) -> Fit | None:
+        return self._starter.warm_start(solver, data)
+
+    def checkpoint(self, done: float | None = None) -> None:
+        self._whole.checkpoint() if done is None else self._report(done)

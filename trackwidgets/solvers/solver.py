@@ -6,10 +6,11 @@ from typing import Any, ClassVar
 
 from trackwidgets.data.observations import Observations
 from trackwidgets.data.reading import read
-from trackwidgets.parameters import Seed, Settings, Switch
+from trackwidgets.parameters import AUTO, Seed, Settings, Switch
+from trackwidgets.solvers.counting import with_best_k
 from trackwidgets.solvers.fit import Fit
-from trackwidgets.solvers.geography import TracksOnGlobe
-from trackwidgets.solvers.job import Job
+from trackwidgets.solvers.job import Checkpoint, Job
+from trackwidgets.solvers.pinning import tracks_needed, without_pinned_clutter
 
 SOLVERS: dict[str, type[Solver]] = {}
 """By title, in the picker's order. Giving a subclass a `title` registers it."""
@@ -26,6 +27,7 @@ class Solver(Settings):
     _takes: ClassVar[tuple[type[Observations], ...]] = (Observations,)
     _example: ClassVar[str] = "crossing"
     """The scenario to offer when the data does not suit."""
+    _criterion: ClassVar[str] = "log evidence"
 
     refine = Switch(
         True,
@@ -60,11 +62,21 @@ class Solver(Settings):
         if not data.used.any():
             cause = "every row has a blank" if len(data) else "the data has no rows"
             raise ValueError(f"There are no points to fit: {cause}. Draw, generate or read some.")
-        solved = self._solve(data.without_truth()._flattened(), job)
-        fit = solved._about(data)
-        if data._chart is not None:
-            fit._tracks = TracksOnGlobe(solved._tracks, data._chart)
-        return fit
+        seen = without_pinned_clutter(data.without_truth()._flattened())
+        if not seen.used.any():
+            raise ValueError("There are no points to fit: every row is pinned as clutter.")
+        k, needed = self.values.get("k"), tracks_needed(seen)
+        if isinstance(k, int) and k < needed:
+            raise ValueError(
+                f"Rows are pinned to track {needed - 1}, counting from 0, but k is {k}. "
+                f"Raise k to {needed}, or free those rows."
+            )
+        solved = with_best_k(self, seen, job) if k == AUTO else self._solve(seen, job)
+        return solved._about(data)
+
+    def _merit(self, data: Observations, checkpoint: Checkpoint) -> float:
+        """The `_criterion` of this k. Higher is better."""
+        raise NotImplementedError
 
     def _solve(self, data: Observations, job: Job) -> Fit:
         """The algorithm. `data` has at least one used row, and no truth."""

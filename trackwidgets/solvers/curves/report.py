@@ -7,13 +7,14 @@ import numpy as np
 from trackwidgets.arrays import Floats, Ints
 from trackwidgets.data.observations import Observations
 from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units
+from trackwidgets.solvers.pinning import numbered
 
 
-def by_first_row(labels: Ints, k: int) -> Ints:
-    """The tracks in the order of their first rows, and then those that have none."""
+def by_first_row(labels: Ints, k: int, pins: Ints | None) -> Ints:
+    """The tracks in the order of their first rows, and then those that have none; or as pinned."""
     member = labels == np.arange(k)[:, None]
     firsts = np.where(member.any(axis=1), member.argmax(axis=1), len(labels))
-    return np.argsort(firsts, kind="stable")
+    return numbered(np.argsort(firsts, kind="stable"), labels, pins)
 
 
 def notes_on(

@@ -79,6 +79,11 @@ class Units:
     spread: Floats
     columns: Ints
 
+    @property
+    def log_volume(self) -> float:
+        """What a row's log density loses on the way back to the data's units."""
+        return float(np.log(self.spread[self.spread > 0]).sum())
+
     def scale_times(self, t: Floats) -> Floats:
         return (t - self.start) / self.duration
 

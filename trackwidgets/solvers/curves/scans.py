@@ -13,6 +13,7 @@ from scipy.special import expit, gammaln, xlogy
 from trackwidgets.arrays import Floats, Ints
 from trackwidgets.numerics.assignment import share_rows, share_scans
 from trackwidgets.solvers.curves.rows import Rows
+from trackwidgets.solvers.pinning import masked
 
 # Summing over matchings costs 2^k a scan; past this many tracks the best matching stands for all.
 _MOST_TRACKS_SUMMED = 8
@@ -30,6 +31,8 @@ class Scans:
 
     k: int
     ranges: Ints
+    pins: Ints | None = None
+    """(n,) the track that a row must take, or a negative number."""
 
     @classmethod
     def none(cls, k: int) -> Scans:
@@ -49,6 +52,13 @@ class Scans:
         scans = cls.every(rows, k, clutter)
         crowded = not clutter and np.mean(np.diff(rows.time_edges) > k) > 0.1
         return cls.none(k) if crowded or 2 * np.diff(scans.ranges).sum() < len(rows) else scans
+
+    def pinned(self, pins: Ints) -> Scans:
+        """A scan in which one track has two pinned rows is released from the rule."""
+        rows, scan = self._members()
+        seats = (scan * self.k + pins[rows])[pins[rows] >= 0]
+        doubled = np.flatnonzero(np.bincount(seats) > 1) // self.k
+        return Scans(self.k, np.delete(self.ranges, doubled, axis=0), pins)
 
     def __bool__(self) -> bool:
         return len(self.ranges) > 0
@@ -90,6 +100,7 @@ class Scans:
 
     def share(self, scores: Floats) -> tuple[Floats, float]:
         """Each row's probabilities, and the log of the sum over all allowed labellings."""
+        scores = masked(scores, self.pins)
         weights, log_totals = share_rows(scores)
         log_total = float(log_totals.sum())
         if not self:
@@ -120,10 +131,11 @@ class Scans:
         gain = scores[labels[rows], ousted] - scores[labels[ousted], ousted]
         exchanged = scores.copy()
         exchanged[:, rows] += np.where(ousted >= 0, gain, 0.0)
-        return share_rows(exchanged)[0]
+        return share_rows(masked(exchanged, self.pins))[0]
 
     def choose(self, scores: Floats) -> Ints:
         """The allowed labels with the highest total score."""
+        scores = masked(scores, self.pins)
         labels = scores.argmax(axis=0)
         for first, end in self._with_clashes(labels):
             labels[first:end] = self._match(scores[:, first:end])

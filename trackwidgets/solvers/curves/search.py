@@ -14,7 +14,9 @@ from trackwidgets.solvers.curves.mixture import Model, Solution, TrackModel, lea
 from trackwidgets.solvers.curves.rows import Rows
 from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.job import Checkpoint, portion
+from trackwidgets.solvers.steps import tell
 
+SWAPPED = "Two tracks trade their tails where they meet, and fit better for it."
 _SCOUT_WIDTH, FULL_WIDTH = 16, 64
 # Heavy tails let a track survive a turn or a stale fix that the model did not expect.
 _TAILS = 8.0
@@ -76,7 +78,8 @@ def scout(
         weights = sweep(rows, model, scans, _SCOUT_WIDTH)
         if not any(_confirms(weights, earlier) for earlier in scouts):
             scouts.append(learn(rows, model, scans, weights, rounds=2))
-    return best_of(scouts)
+    tell("A narrow beam search labels the rows in time order.", best := best_of(scouts))
+    return best
 
 
 def improve(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Solution[Model]:
@@ -88,6 +91,9 @@ def improve(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Soluti
         found = learn(rows, best.model, best.scans, weights, rounds=1 if confirmed else 3)
         gain = found.bound - best.bound
         best = best_of([best, found])
+        outcome = "does better" if gain >= _WORTHWHILE else "finds nothing better"
+        way = ("backwards", "forwards")[turn % 2]
+        tell(f"With the noise and smoothness learned, a wide search {way} {outcome}.", best)
         if (turn or confirmed) and gain < _WORTHWHILE:
             break
     return settle(rows, best.model, best.scans, best.weights)
@@ -112,6 +118,7 @@ def challenge(
         found = settle(rows, best.model, best.scans, weights, 8, to_beat=best.bound)
         if found.bound > best.bound + _WORTHWHILE:
             best = learn(rows, found.model, found.scans, found.weights, rounds=3)
+            tell("A random start does better, and takes over.", best)
     return best
 
 
@@ -150,6 +157,7 @@ def swap_tails(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Sol
         rival = swapped(rows, best, meeting, to_beat=best.bound)
         if rival.bound > best.bound + 0.1:
             best, improved, waiting = rival, True, meetings(rows, rival)
+            tell(SWAPPED, best)
     return learn(rows, best.model, best.scans, best.weights, rounds=3) if improved else best
 
 

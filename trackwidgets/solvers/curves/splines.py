@@ -10,7 +10,7 @@ import numpy as np
 from trackwidgets.arrays import Floats, Ints
 from trackwidgets.numerics.spline import evaluate_spline, filter_spline
 from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units
-from trackwidgets.solvers.fit import Curve
+from trackwidgets.solvers.tracks import Curve
 
 # The variance, over the noise's, of a track that nothing is known of. Sums of it keep their digits.
 _UNKNOWN = 1e12

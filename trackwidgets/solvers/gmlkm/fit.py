@@ -18,6 +18,7 @@ from trackwidgets.parameters import suggest
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.gmlkm.graph import junctions
 from trackwidgets.solvers.gmlkm.journeys import Journeys
+from trackwidgets.solvers.pinning import in_order_seen, rewired, track_pins
 
 if TYPE_CHECKING:
     from trackwidgets.solvers.solver import Solver
@@ -51,12 +52,13 @@ class RoadFit(Fit):
         notes: Sequence[str] = (),
     ) -> None:
         """For solvers. Both arrays follow `data.time_order`; any numbers can name the vehicles."""
-        seen = np.flatnonzero(labels != CLUTTER)
-        vehicles = np.full(len(labels), CLUTTER)
-        vehicles[seen], names = pd.factorize(labels[seen])
-        weights = csc_array(
-            (confidence[seen], (vehicles[seen], seen)), shape=(len(names), len(labels))
-        )
+        if (pins := track_pins(data)) is not None:
+            rows = data.time_order
+            places = np.column_stack([data.y[rows], data.segment_numbers[rows]])
+            labels = rewired(data.t[rows], places, labels, pins, None)[0]
+        vehicles, k = in_order_seen(labels, pins)
+        seen = np.flatnonzero(vehicles != CLUTTER)
+        weights = csc_array((confidence[seen], (vehicles[seen], seen)), shape=(k, len(labels)))
         self._journeys = Journeys(data, vehicles)
         super().__init__(
             data, solver, self._journeys, vehicles, weights, learned=learned, notes=notes

@@ -9,8 +9,8 @@ import numpy as np
 
 from trackwidgets.arrays import Floats, Ints
 from trackwidgets.data.readings import Readings
-from trackwidgets.solvers.fit import Curve
 from trackwidgets.solvers.gmlkm.graph import Way, shortest_way
+from trackwidgets.solvers.tracks import Curve
 
 _LARGEST_UNIT = 1e9
 
@@ -51,6 +51,8 @@ class Journeys:
     def curve(self, track: int, t: Floats) -> Curve:
         """Straight between readings; beyond them, on at the speed of the nearest."""
         _, times, distance, speed = self[track]
+        if not len(times):
+            return Curve(np.zeros((len(t), 1)))
         before, after = np.minimum(t - times[0], 0), np.maximum(t - times[-1], 0)
         beyond = self._speed_unit * (speed[0] * before + speed[-1] * after)
         return Curve((np.interp(t, times, distance) + beyond)[:, None])
@@ -75,7 +77,8 @@ class Journeys:
         data, roads = self._data, self._data.network.segments
         t, speed, position = data.t[rows], data.speed[rows], data.position[rows]
         segment = data.segment_numbers[rows]
-        legs = [Leg(int(segment[0]), 0.0, float(t[0]))]
+        # A pin may ask for a vehicle's number beyond those that have readings.
+        legs = [Leg(int(segment[0]), 0.0, float(t[0]))] if len(rows) else []
         starts = np.zeros(len(rows))
         for last in np.flatnonzero((np.diff(segment) != 0) | (np.diff(position) <= 0)):
             here, there, row = int(segment[last]), int(segment[last + 1]), last + 1

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 
+from trackwidgets.arrays import Ints
 from trackwidgets.data.observations import Observations
 from trackwidgets.data.readings import Readings
 from trackwidgets.parameters import AUTO, Choice, Integer, Scale, Span, Switch
@@ -14,6 +16,7 @@ from trackwidgets.solvers.gmlkm.fit import RoadFit
 from trackwidgets.solvers.gmlkm.refined import link
 from trackwidgets.solvers.job import Job
 from trackwidgets.solvers.solver import Solver
+from trackwidgets.solvers.steps import retell
 
 _OF_THE_LAYERS = {"group_size", "projection", "correct_segments", "correct_junctions"}
 
@@ -90,20 +93,21 @@ class GMLKM(Solver):
     def _solve(self, data: Observations, job: Job) -> RoadFit:
         assert isinstance(data, Readings)
         notes = self._notes_on_idle(data)
-        if not self.refine:
+        learned = {}
+        if self.refine:
+            noise = None if self.speed_noise == AUTO else self.speed_noise
+            labels, confidence, learned["speed_noise"], remarks = link(data, noise, job.checkpoint)
+        else:
             rng = np.random.default_rng(self.seed)
             labels = published.associate(data, self._recipe(), rng, job.checkpoint)
-            notes += published.notes_on(data)
-            return RoadFit(data, self, labels, np.ones(len(labels)), notes=notes)
-        linked = link(data, None if self.speed_noise == AUTO else self.speed_noise, job.checkpoint)
-        return RoadFit(
-            data,
-            self,
-            linked.labels,
-            linked.confidence,
-            learned={"speed_noise": linked.speed_noise},
-            notes=[*notes, *linked.notes],
-        )
+            confidence, remarks = np.ones(len(labels)), published.notes_on(data)
+        retell(partial(self._report_earlier, data))
+        return RoadFit(data, self, labels, confidence, learned=learned, notes=[*notes, *remarks])
+
+    def _report_earlier(self, data: Readings, labels: Ints) -> RoadFit:
+        fit = RoadFit(data, self, labels, np.ones(len(labels)))
+        fit.objective = "groups", fit.k
+        return fit
 
     def _recipe(self) -> published.Recipe:
         if self.method != "multilayer":

@@ -13,8 +13,9 @@ import numpy as np
 
 from trackwidgets.arrays import Bools, Floats, Ints
 from trackwidgets.data.pulses import Pulses, Sensors
-from trackwidgets.solvers.fit import Curve
-from trackwidgets.solvers.kmeans.lloyd import Step
+from trackwidgets.solvers.kmeans.lloyd import Partition
+from trackwidgets.solvers.pinning import masked
+from trackwidgets.solvers.tracks import Curve
 
 _MOST_STEPS = 30
 
@@ -38,6 +39,7 @@ class PulseProblem:
     """(n,) how long after that it arrived."""
     amplitude: Floats
     heard_at: Floats
+    pins: Ints | None = None
 
     @classmethod
     def of(cls, data: Pulses, k: int, wrapped: bool) -> PulseProblem:
@@ -62,19 +64,19 @@ class PulseProblem:
 
     def __getitem__(self, rows: Ints | Bools) -> PulseProblem:
         names = ("when", "phase", "amplitude", "heard_at")
-        return replace(self, **{name: getattr(self, name)[rows] for name in names})
+        return replace(self, pins=None, **{name: getattr(self, name)[rows] for name in names})
 
-    def fit(self, labels: Ints) -> Step[Floats]:
+    def fit(self, labels: Ints) -> Partition[Floats]:
         # An emitter with no pulses restarts from all of them, and so may win some back.
         parts = [self[labels == track] for track in range(self.k)]
         return self.compare(labels, np.array([(part or self).locate() for part in parts]))
 
-    def compare(self, labels: Ints, emitters: Floats) -> Step[Floats]:
+    def compare(self, labels: Ints, emitters: Floats) -> Partition[Floats]:
         costs = np.array([np.square(self.residuals(emitter)).sum(axis=0) for emitter in emitters])
-        return Step(labels, emitters, -costs / 2, float(costs.min(axis=0).mean()))
+        return Partition(labels, emitters, -costs / 2, float(costs.min(axis=0).mean()))
 
     def assign(self, scores: Floats) -> Ints:
-        return scores.argmax(axis=0)
+        return masked(scores, self.pins).argmax(axis=0)
 
     def residuals(self, emitter: Floats) -> Floats:
         """(2, n) misses in time and in amplitude, in units of their noise."""

@@ -5,6 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import softmax
@@ -14,8 +16,10 @@ from trackwidgets.data.pulses import Pulses
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.job import Checkpoint, portion
 from trackwidgets.solvers.kmeans.emitters import EmitterTracks, PulseProblem
-from trackwidgets.solvers.kmeans.lloyd import Step, best_of_random_starts, converge
+from trackwidgets.solvers.kmeans.lloyd import Partition, best_of_random_starts, converge
+from trackwidgets.solvers.pinning import as_held, forced, numbered, track_pins
 from trackwidgets.solvers.solver import Solver
+from trackwidgets.solvers.steps import retell, telling
 
 _ROWS_SEARCHED_PER_TRACK = 300
 _MOST_STEPS = 15
@@ -29,21 +33,33 @@ def track_emitters(
     rng = np.random.default_rng(solver.seed)
     if solver.refine:
         sample = problem[np.sort(rng.permutation(len(problem))[: _ROWS_SEARCHED_PER_TRACK * k])]
-        found = _search(sample, restarts, rng, portion(checkpoint, 0, 0.8))
+        with telling(None):
+            found = _search(sample, restarts, rng, portion(checkpoint, 0, 0.8))
         labels = problem.assign(problem.compare(found.labels, found.centres).scores)
         step = converge(problem, labels, portion(checkpoint, 0.8, 1), 5, len(problem) // 2000)
     else:
         step = best_of_random_starts(problem, (k, len(problem)), restarts, rng, checkpoint)
+    if (pins := track_pins(data)) is not None:
+        labels = forced(step.labels, pins, k)
+        problem = replace(problem, pins=as_held(labels, pins))
+        step = converge(problem, labels, portion(checkpoint, 1, 1), _MOST_STEPS)
+    retell(partial(_report, data, solver, problem))
     return _report(data, solver, problem, step)
+
+
+def merit_of(fit: Fit) -> float:
+    """The log likelihood of the labels, less the price of five numbers for each emitter."""
+    n, (_, energy) = len(fit.data.time_order), fit.objective or ("", 0.0)
+    return -n * (energy / 2 + math.log(fit.k)) - 2.5 * fit.k * math.log(n)
 
 
 def _search(
     problem: PulseProblem, restarts: int, rng: np.random.Generator, checkpoint: Checkpoint
-) -> Step[Floats]:
+) -> Partition[Floats]:
     """Starts, then moves from the best, until the pulses are as near as their noise allows."""
     tried = 0
 
-    def descend(labels: Ints) -> Step[Floats]:
+    def descend(labels: Ints) -> Partition[Floats]:
         nonlocal tried
         tried += 1
         return converge(problem, labels, lambda _: checkpoint(tried / (tried + 20)), _MOST_STEPS)
@@ -64,7 +80,7 @@ def _search(
     return best
 
 
-def _is_explained(step: Step[Floats]) -> bool:
+def _is_explained(step: Partition[Floats]) -> bool:
     """Two squared standard normal misses have mean 2, and standard deviation 2."""
     return step.energy < 2 + 2 / math.sqrt(len(step.labels))
 
@@ -80,7 +96,9 @@ def _by_offset(problem: PulseProblem, rng: np.random.Generator) -> Ints:
     return np.argmin(gaps, axis=0)
 
 
-def _moves(problem: PulseProblem, step: Step[Floats], rng: np.random.Generator) -> Iterator[Ints]:
+def _moves(
+    problem: PulseProblem, step: Partition[Floats], rng: np.random.Generator
+) -> Iterator[Ints]:
     """Partitions that mend what the loop cannot, for the worst-fitted emitter first."""
     labels, k = step.labels, problem.k
     misfit = np.bincount(labels, -step.scores.max(axis=0) - 1, k)
@@ -109,9 +127,9 @@ def _moves(problem: PulseProblem, step: Step[Floats], rng: np.random.Generator) 
                 yield np.where(pair & (sensors == sensor) & stretch, worst + rival - labels, labels)
 
 
-def _report(data: Pulses, solver: Solver, problem: PulseProblem, step: Step[Floats]) -> Fit:
+def _report(data: Pulses, solver: Solver, problem: PulseProblem, step: Partition[Floats]) -> Fit:
     offsets = step.centres[:, 4] % problem.sensors.period
-    order = np.argsort(offsets, kind="stable")
+    order = numbered(np.argsort(offsets, kind="stable"), step.labels, track_pins(data))
     slopes = [problem[step.labels == track].slopes(step.centres[track]) for track in order]
     covariances = np.array([np.linalg.pinv(slope @ slope.T, hermitian=True) for slope in slopes])
     notes = []

@@ -11,7 +11,8 @@ from trackwidgets.numerics.assignment import squared_distances
 from trackwidgets.solvers.curves.rows import Rows, Units
 from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.curves.splines import Splines
-from trackwidgets.solvers.kmeans.lloyd import Step
+from trackwidgets.solvers.kmeans.lloyd import Partition
+from trackwidgets.solvers.pinning import masked
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,17 +31,18 @@ class SplineProblem:
     noise: Floats | None = None
     """(d,) where it is known; otherwise each partition gives its own."""
 
-    def fit(self, labels: Ints) -> Step[Splines]:
+    def fit(self, labels: Ints) -> Partition[Splines]:
         splines = Splines(self.rows, labels, self.scans.k, self.q)
         if splines.k == 1:
             energy = float(splines.squares @ self._metric) / len(labels)
-            return Step(labels, splines, np.zeros((1, len(labels))), energy)
+            return Partition(labels, splines, np.zeros((1, len(labels))), energy)
         scores, distances = self.compare(splines)
         # What the penalised squares hold beyond the rows' own distances is the penalty.
         own = distances.ravel().take(labels * len(labels) + np.arange(len(labels))).sum()
         penalty = max(float(splines.squares @ self._metric - own), 0.0)
-        energy = (float(distances.min(axis=0).sum()) + penalty) / len(labels)
-        return Step(labels, splines, scores, energy)
+        nearest = -masked(-distances, self.scans.pins).max(axis=0)
+        energy = (float(nearest.sum()) + penalty) / len(labels)
+        return Partition(labels, splines, scores, energy)
 
     def assign(self, scores: Floats) -> Ints:
         return self.scans.choose(scores)

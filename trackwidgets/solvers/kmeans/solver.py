@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from trackwidgets.arrays import Ints
 from trackwidgets.data.observations import Observations
 from trackwidgets.data.pulses import Pulses
-from trackwidgets.parameters import AUTO, Integer, Scale
+from trackwidgets.parameters import AUTO, Count, Integer, Scale
+from trackwidgets.solvers.curves import pinned
 from trackwidgets.solvers.curves.carrying import has_same_rows
 from trackwidgets.solvers.curves.mixture import Solution
 from trackwidgets.solvers.curves.report import by_first_row, notes_on
@@ -20,16 +24,18 @@ from trackwidgets.solvers.curves.windows import search_any_size
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.job import Checkpoint, Job, portion
 from trackwidgets.solvers.kmeans import warm
-from trackwidgets.solvers.kmeans.lloyd import Step, best_of_random_starts, converge
-from trackwidgets.solvers.kmeans.passive import track_emitters
+from trackwidgets.solvers.kmeans.lloyd import Partition, best_of_random_starts, converge
+from trackwidgets.solvers.kmeans.passive import merit_of, track_emitters
 from trackwidgets.solvers.kmeans.problem import SplineProblem
 from trackwidgets.solvers.kmeans.smoothing import roughness, slider_span, smoothing
+from trackwidgets.solvers.pinning import as_held, track_pins
 from trackwidgets.solvers.solver import Solver
+from trackwidgets.solvers.steps import best_run, retell, telling
 
 # Waiting for the last few of many rows to settle would take more steps the more rows there are.
 _MOST_POLISHING_STEPS, _ROWS_PER_UNSETTLED = 20, 2000
 
-Outcome = tuple[SplineProblem, Step[Splines]]
+Outcome = tuple[SplineProblem, Partition[Splines]]
 
 
 class KMeansFit(Fit):
@@ -51,7 +57,7 @@ class KMeans(Solver):
     positional = ("k",)
     _takes = (Observations, Pulses)
 
-    k = Integer(
+    k = Count(
         3,
         low=1,
         high=200,
@@ -93,26 +99,48 @@ class KMeans(Solver):
         if isinstance(last, KMeansFit):
             return self._continue(data, rows, units, q, last, job.checkpoint)
         solve = self._solve_refined if self.refine else self._solve_as_published
-        return self._report(data, *solve(rows, units, q, job.checkpoint))
+        problem, step = solve(rows, units, q, track_pins(data), job.checkpoint)
+        retell(partial(self._report_earlier, data, problem))
+        return self._report(data, problem, step)
+
+    def _merit(self, data: Observations, checkpoint: Checkpoint) -> float:
+        """The energy only falls with k, so the splines are judged as a mixture of processes."""
+        if isinstance(data, Pulses):
+            return merit_of(track_emitters(data, self, self.k, self.restarts, checkpoint))
+        rows, units = standardise(data)
+        q = None if self.lam == AUTO else roughness(self.lam, data)
+        return self._search(rows, q, checkpoint).bound - len(rows) * units.log_volume
 
     def _solve_refined(
-        self, rows: Rows, units: Units, q: float | None, checkpoint: Checkpoint
+        self, rows: Rows, units: Units, q: float | None, pins: Ints | None, checkpoint: Checkpoint
     ) -> Outcome:
-        found = self._search(rows, q, portion(checkpoint, 0.0, 0.9))
+        found = self._search(rows, q, portion(checkpoint, 0.0, 0.8))
+        if pins is not None:
+            found = pinned.obeying(rows, found, pins, portion(checkpoint, 0.8, 0.9))
         model, labels = found.model, found.labels
         problem = SplineProblem(rows, units, q or model.q, found.scans, True, model.noise)
         report, slack = portion(checkpoint, 0.9, 1.0), len(rows) // _ROWS_PER_UNSETTLED
         return problem, converge(problem, labels, report, _MOST_POLISHING_STEPS, slack)
 
     def _solve_as_published(
-        self, rows: Rows, units: Units, q: float | None, checkpoint: Checkpoint
+        self, rows: Rows, units: Units, q: float | None, pins: Ints | None, checkpoint: Checkpoint
     ) -> Outcome:
         if q is None:
-            q = self._search(rows, None, portion(checkpoint, 0.0, 0.5)).model.q
+            with telling(None):
+                q = self._search(rows, None, portion(checkpoint, 0.0, 0.5)).model.q
             checkpoint = portion(checkpoint, 0.5, 1.0)
         problem = SplineProblem(rows, units, q, Scans.none(self.k), refined=False)
         shape, rng = (self.k, len(rows)), np.random.default_rng(self.seed)
-        return problem, best_of_random_starts(problem, shape, self.restarts, rng, checkpoint)
+        step = best_of_random_starts(problem, shape, self.restarts, rng, checkpoint)
+        if pins is None:
+            return problem, step
+
+        def from_start(labels: Ints) -> Outcome:
+            held = replace(problem, scans=problem.scans.pinned(as_held(labels, pins)))
+            return held, converge(held, labels, portion(checkpoint, 1.0, 1.0))
+
+        runs = [partial(from_start, one) for one in pinned.starts(rows, step.labels, pins, self.k)]
+        return best_run(runs, lambda outcome: outcome[1].energy)
 
     def _search(self, rows: Rows, q: float | None, checkpoint: Checkpoint) -> Solution[SplineModel]:
         guess = partial(SplineModel.guesses, k=self.k, q=q)
@@ -141,10 +169,19 @@ class KMeans(Solver):
             fit._origin = origin
         return fit
 
-    def _report(self, data: Observations, problem: SplineProblem, step: Step[Splines]) -> KMeansFit:
+    def _report_earlier(self, data: Observations, problem: SplineProblem, state: Any) -> Fit | None:
+        """The search's labels get splines of the final λ, so that all energies compare."""
+        if len(state.labels) != len(problem.rows):
+            return None
+        step = state if isinstance(state, Partition) else problem.fit(state.labels)
+        return self._report(data, problem, step)
+
+    def _report(
+        self, data: Observations, problem: SplineProblem, step: Partition[Splines]
+    ) -> KMeansFit:
         splines, units = step.centres, problem.units
         noise = problem.noise_about(splines)
-        order = by_first_row(step.labels, self.k)
+        order = by_first_row(step.labels, self.k, track_pins(data))
         weights = problem.scans.probabilities(step.scores)
         # A rough fit's splines may rest on fewer rows than the data has.
         q = splines.q * splines.size / len(problem.rows)

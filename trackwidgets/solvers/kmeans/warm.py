@@ -16,7 +16,7 @@ from trackwidgets.solvers.curves.spline_model import SplineModel
 from trackwidgets.solvers.curves.splines import Splines
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.job import Checkpoint
-from trackwidgets.solvers.kmeans.lloyd import Step, converge
+from trackwidgets.solvers.kmeans.lloyd import Partition, converge
 from trackwidgets.solvers.kmeans.problem import SplineProblem
 
 _STEPS = 2
@@ -30,7 +30,7 @@ def refit(
     q_is_given: bool,
     rng: np.random.Generator,
     checkpoint: Checkpoint,
-) -> Step[Splines]:
+) -> Partition[Splines]:
     """A few steps from the `last` fit's labels, or from a quick search where they cannot serve."""
     rows, k = problem.rows, problem.scans.k
     kept = at_most(rows, _ROWS_REFITTED, k, rng)

@@ -14,6 +14,7 @@ from trackwidgets.solvers.omgp.kernels import KERNELS, Kernel, Matern, Periodic
 from trackwidgets.solvers.omgp.model import FEWEST_ROWS, Mixture
 from trackwidgets.solvers.omgp.periods import likely_periods
 from trackwidgets.solvers.omgp.prior import Given, Prior
+from trackwidgets.solvers.steps import tell
 
 # Nats by which a later kernel must beat an earlier one, so that rounding errors do not choose.
 _TIE = 0.01
@@ -25,7 +26,10 @@ def choose_kernels(
 ) -> Solution[Mixture]:
     """The solution that `choose_priors` leads to."""
     model = choose_priors(rows, found.model, found.weights, found.scans, given, kinds)
-    return settle(rows, model, found.scans, found.weights, rounds=4)
+    chosen = settle(rows, model, found.scans, found.weights, rounds=4)
+    names = ", ".join(dict.fromkeys(prior.kernel.name for prior in model.priors))
+    tell(f"The kernel is {'as given' if given.kernel else 'chosen by evidence'}: {names}.", chosen)
+    return chosen
 
 
 def choose_priors(

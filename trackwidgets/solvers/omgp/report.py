@@ -16,12 +16,14 @@ from trackwidgets.solvers.curves.mixture import Solution
 from trackwidgets.solvers.curves.report import by_first_row, notes_on
 from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units
 from trackwidgets.solvers.curves.scans import Scans
-from trackwidgets.solvers.fit import Curve, Fit
+from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.omgp.choosing import choose_priors
 from trackwidgets.solvers.omgp.kernels import MOST_LENGTHS_PER_PERIOD, Periodic
 from trackwidgets.solvers.omgp.model import Mixture
 from trackwidgets.solvers.omgp.prior import MOST_RATIO, Given
 from trackwidgets.solvers.omgp.search import first_prior
+from trackwidgets.solvers.pinning import track_pins
+from trackwidgets.solvers.tracks import Curve
 
 if TYPE_CHECKING:
     from trackwidgets.solvers.solver import Solver
@@ -117,8 +119,10 @@ class OMGPFit(Fit):
         self, data: Observations, solver: Solver, rows: Rows, units: Units, outcome: Outcome
     ) -> None:
         k = outcome.model.k
-        self._outcome = outcome = outcome.reordered(by_first_row(outcome.labels, k))
-        model, spread = outcome.model, units.spread[units.spread > 0]
+        self._outcome = outcome = outcome.reordered(
+            by_first_row(outcome.labels, k, track_pins(data))
+        )
+        model = outcome.model
         super().__init__(
             data,
             solver,
@@ -126,7 +130,7 @@ class OMGPFit(Fit):
             np.where(outcome.labels == k, CLUTTER, outcome.labels),
             outcome.probabilities[:k],
             learned=_learned(outcome, units),
-            objective=("bound", outcome.bound - len(rows) * float(np.log(spread).sum())),
+            objective=("bound", outcome.bound - len(rows) * units.log_volume),
             notes=notes_on(data, rows, units, outcome.labels, k, model.noise) + _limits_met(model),
         )
         self._noise = units.restore_deviations(model.noise.max(axis=0))

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from trackwidgets.arrays import Floats
-from trackwidgets.solvers.curves.mixture import Solution, learn, one_hot, settle
+from trackwidgets.solvers.curves.mixture import Solution, iterate, learn, one_hot, settle
 from trackwidgets.solvers.curves.rows import Rows
 from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.curves.search import best_of, challenge, improve, scout, swap_tails
@@ -23,6 +24,7 @@ from trackwidgets.solvers.omgp.manoeuvres import allow_manoeuvres
 from trackwidgets.solvers.omgp.model import Mixture
 from trackwidgets.solvers.omgp.prior import Given, Prior
 from trackwidgets.solvers.omgp.untangling import untangle
+from trackwidgets.solvers.steps import best_run, is_heard, tell
 
 # The kernels that judge the beam searches. The others are tried on what those find.
 _SEARCH_KERNELS = (SquaredExponential, Matern52, Matern32)
@@ -141,6 +143,10 @@ def converge(rows: Rows, found: Solution[Mixture], checkpoint: Checkpoint) -> So
         checkpoint(taken / (taken + 10))
         model = found.model.learned(rows, found.weights, found.scans)
         last, found = found, settle(rows, model, found.scans, found.weights, _MOST_E_STEPS)
+        tell(
+            f"Round {taken + 1}: hyperparameters are refitted, then tracks and labels settle.",
+            found,
+        )
         if found.bound < last.bound + 0.05 + 1e-4 * len(rows):
             break
     return found
@@ -181,11 +187,17 @@ def random_starts(
         prior = _published_prior(rows, model.k, model.given, index)
         fresh = replace(model, priors=(prior,) * len(model.priors))
         first = settle(rows, fresh, scans, weights, _MOST_E_STEPS)
+        if is_heard():
+            for count, early in enumerate(iterate(rows, fresh, scans, weights), 1):
+                start = "the random start" if count == 1 else "the last probabilities"
+                tell(f"E-step {count}: tracks from {start}, then probabilities from tracks.", early)
+                if early.bound >= first.bound or count == _MOST_E_STEPS:
+                    break
         return converge(
             rows, first, portion(checkpoint, 0.9 * index / runs, 0.9 * (index + 1) / runs)
         )
 
-    best = best_of(map(run, range(runs)))
+    best = best_run((partial(run, i) for i in range(runs)), lambda found: -round(found.bound, 3))
     if start is not None:
         carried = learn(rows, model, scans, start, rounds=1)
         best = best_of([converge(rows, carried, portion(checkpoint, 0.9, 0.9)), best])

@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 
 import numpy as np
 
 from trackwidgets.arrays import Floats
 from trackwidgets.data.observations import Observations
-from trackwidgets.parameters import AUTO, Choice, ColumnScale, Integer, Scale, Switch
-from trackwidgets.solvers.curves.mixture import Solution
+from trackwidgets.parameters import AUTO, Choice, ColumnScale, Count, Integer, Scale, Switch
+from trackwidgets.solvers.curves import pinned
+from trackwidgets.solvers.curves.mixture import Solution, one_hot
 from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units, standardise
 from trackwidgets.solvers.curves.windows import search_any_size
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.job import Checkpoint, Job, portion
 from trackwidgets.solvers.omgp import search, sliders, warm
+from trackwidgets.solvers.omgp.choosing import choose_kernels
 from trackwidgets.solvers.omgp.kernels import KERNELS
 from trackwidgets.solvers.omgp.model import Mixture
 from trackwidgets.solvers.omgp.online import label_online
 from trackwidgets.solvers.omgp.prior import Given
 from trackwidgets.solvers.omgp.report import OMGPFit, Outcome
+from trackwidgets.solvers.pinning import rewired, track_pins
 from trackwidgets.solvers.solver import Solver
+from trackwidgets.solvers.steps import retell, tell_in_time, telling
 
 # Of the data's duration or spread. Values beyond these change no fit, and only risk overflow.
 _TIME_SCALES, _AMPLITUDES, _NOISES = (1e-9, 1e6), (1e-9, 1e5), (LEAST_NOISE, 1e5)
@@ -36,7 +41,7 @@ class OMGP(Solver):
     title = "OMGP"
     positional = ("k",)
 
-    k = Integer(
+    k = Count(
         3,
         low=1,
         high=200,
@@ -126,13 +131,40 @@ class OMGP(Solver):
         if isinstance(last, OMGPFit):
             wanted = warm.Wanted(self.k, self.clutter, self.per_track, self.refine, given)
             return warm.refit(self, data, rows, units, wanted, last, job.checkpoint)
+        pins, report = track_pins(data), portion(job.checkpoint, 0.0, 0.95)
         if self.online:
-            report = portion(job.checkpoint, 0.0, 0.95)
-            labels, weights, model = label_online(data, self.k, self.clutter, self._search, report)
-            outcome = Outcome.of_labels(rows, labels, weights, model, given)
-        else:
-            outcome = Outcome.of(rows, self._search(rows, units, None, job.checkpoint))
-        return OMGPFit(data, self, rows, units, outcome)
+            return self._solve_online(data, rows, units, report)
+        found = self._search(rows, units, None, report)
+        if pins is not None:
+            adapt = partial(choose_kernels, rows, given=given)
+            found = pinned.obeying(rows, found, pins, portion(job.checkpoint, 0.95, 1.0), adapt)
+
+        def as_fit(solution: Solution[Mixture]) -> Fit:
+            return OMGPFit(data, self, rows, units, Outcome.of(rows, solution))
+
+        retell(lambda told: as_fit(told) if told.weights.shape == found.weights.shape else None)
+        return as_fit(found)
+
+    def _solve_online(
+        self, data: Observations, rows: Rows, units: Units, checkpoint: Checkpoint
+    ) -> Fit:
+        with telling(None):
+            labels, weights, model = label_online(
+                data, self.k, self.clutter, self._search, checkpoint
+            )
+        if (pins := track_pins(data)) is not None:
+            free, labels = labels, rewired(rows.t, rows.y, labels, pins, self.k)[0]
+            weights = np.where(labels == free, weights, one_hot(labels, len(weights)))
+        outcome = Outcome.of_labels(rows, labels, weights, model, self._given(units))
+        fit = OMGPFit(data, self, rows, units, outcome)
+        tell_in_time(fit, 0, "Each row is labelled from the past alone")
+        return fit
+
+    def _merit(self, data: Observations, checkpoint: Checkpoint) -> float:
+        """The bound, less the price of each mixing weight: an empty track would cost nothing."""
+        rows, units = standardise(data)
+        bound = Outcome.of(rows, self._search(rows, units, None, checkpoint)).bound
+        return bound - len(rows) * units.log_volume - self.k * math.log1p(len(rows))
 
     def _search(
         self, rows: Rows, units: Units, start: Floats | None, checkpoint: Checkpoint

@@ -12,6 +12,7 @@ from trackwidgets.solvers.curves.mixture import Model, Solution, learn, settle
 from trackwidgets.solvers.curves.rows import Rows
 from trackwidgets.solvers.curves.search import (
     FULL_WIDTH,
+    SWAPPED,
     Meeting,
     best_of,
     meetings,
@@ -19,6 +20,7 @@ from trackwidgets.solvers.curves.search import (
     sweep,
 )
 from trackwidgets.solvers.job import Checkpoint, portion
+from trackwidgets.solvers.steps import tell
 
 _MOST_ROUNDS, _MOST_SWAPS_TRIED, _NEAR_MISSES_KEPT = 4, 40, 3
 # In nats: a real gain, a near miss, and a swap that is not worth trying again.
@@ -31,6 +33,7 @@ _KNOT = 0.25
 
 def untangle(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Solution[Model]:
     """Swap tails until nothing helps; where that was a close call, start again from new sweeps."""
+    start = best
     best, doubtful = _swap(rows, best, portion(checkpoint, 0.0, 0.4))
     for turn in range(2 if doubtful else 0):
         weights = sweep(rows, best.model, best.scans, FULL_WIDTH, backwards=bool(turn))
@@ -38,6 +41,7 @@ def untangle(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Solut
         if best.bound - _HOPELESS < rival.bound and abs(rival.bound - best.bound) > _SAME:
             report = portion(checkpoint, 0.4 + 0.3 * turn, 0.7 + 0.3 * turn)
             best = best_of([best, _swap(rows, rival, report)[0]])
+    tell(SWAPPED if _differ(start, best) else "No trade of tails at a meeting does better.", best)
     return best
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from trackwidgets.arrays import Floats, Ints
@@ -13,6 +15,7 @@ from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units, standardi
 from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.job import Checkpoint, Job, portion
+from trackwidgets.solvers.pinning import as_held, rewired, track_pins
 from trackwidgets.solvers.sfm.bandwidth import cross_validate, slider_span
 from trackwidgets.solvers.sfm.estimators import Estimate, Estimator, choose_estimator
 from trackwidgets.solvers.sfm.linking import follow_smoothest
@@ -21,6 +24,7 @@ from trackwidgets.solvers.sfm.polynomials import Numbers, as_numbers, as_points
 from trackwidgets.solvers.sfm.result import Path, RootTracks, SFMFit
 from trackwidgets.solvers.sfm.smoothing import KERNELS, NARROWEST
 from trackwidgets.solvers.solver import Solver
+from trackwidgets.solvers.steps import is_heard, tell, telling
 
 # In durations. A wider window weighs all rows alike.
 _WIDEST = 10.0
@@ -78,32 +82,45 @@ class SFM(Solver):
         estimator, treatment = choose_estimator(rows, self.k, KERNELS[self.kernel], self.refine)
         bandwidth = self._bandwidth(data, estimator, job)
         estimate = estimator.estimate(min(max(bandwidth / units.duration, NARROWEST), _WIDEST))
-        tracks = self._follow_roots(
-            rows, estimator, estimate, units, portion(job.checkpoint, 0.7, 0.9)
-        )
-        nodes = estimate.smoother.nodes
-        paths = [Path(nodes, track) for track in as_points(tracks.T, len(units.columns))]
+        with telling(None):
+            report = portion(job.checkpoint, 0.7, 0.9)
+            roots, tracks = self._follow_roots(rows, estimator, estimate, units, report)
         job.checkpoint(0.9)
-        labels, weights, noise = _label(rows, np.array([path(rows.t) for path in paths]))
-        order = by_first_row(labels, self.k)
-        deviations = units.restore_deviations(noise)
-        notes = notes_on(data, rows, units, labels, self.k, noise)
-        if treatment and len(rows) >= max(self.k, 2):
-            notes.insert(0, treatment)
-        fit = SFMFit(
-            data,
-            self,
-            RootTracks([paths[track] for track in order], noise, units),
-            np.argsort(order).take(labels),
-            weights[order],
-            learned={
-                "bandwidth": bandwidth,
-                "noise": float(deviations[0]) if len(deviations) == 1 else deviations,
-            },
-            notes=notes,
-        )
-        fit._estimator, fit._estimate, fit._units = estimator, estimate, units
-        return fit
+        nodes, pins = estimate.smoother.nodes, track_pins(data)
+
+        def as_fit(tracks: Numbers, held: Ints | None = None) -> SFMFit:
+            paths = _paths(nodes, tracks, rows)
+            labels, weights, noise = _label(rows, paths, held)
+            order = by_first_row(labels, self.k, pins)
+            deviations = units.restore_deviations(noise)
+            notes = notes_on(data, rows, units, labels, self.k, noise)
+            if treatment and len(rows) >= max(self.k, 2):
+                notes.insert(0, treatment)
+            fit = SFMFit(
+                data,
+                self,
+                RootTracks([paths[track] for track in order], noise, units),
+                np.argsort(order).take(labels),
+                weights[order],
+                learned={
+                    "bandwidth": bandwidth,
+                    "noise": float(deviations[0]) if len(deviations) == 1 else deviations,
+                },
+                notes=notes,
+            )
+            fit._estimator, fit._estimate, fit._units = estimator, estimate, units
+            return fit
+
+        if is_heard():
+            _tell_stages(as_fit, roots, tracks, self.refine)
+        if pins is None:
+            return as_fit(tracks)
+        free = _label(rows, _paths(nodes, tracks, rows), None)[0]
+        labels, swaps = rewired(rows.t, rows.y, free, pins, self.k)
+        for row, first, second in swaps:
+            tail = tracks[np.searchsorted(nodes, rows.t[row]) :]
+            tail[:, [first, second]] = tail[:, [second, first]]
+        return as_fit(tracks, as_held(labels, pins))
 
     def _bandwidth(self, data: Observations, estimator: Estimator, job: Job) -> float:
         if self.bandwidth != AUTO:
@@ -120,8 +137,8 @@ class SFM(Solver):
         estimate: Estimate,
         units: Units,
         checkpoint: Checkpoint,
-    ) -> Numbers:
-        """(m, k) the tracks at the estimate's nodes."""
+    ) -> tuple[Numbers, Numbers]:
+        """(m, k) the roots at the estimate's nodes, and the tracks through them."""
         smoother, dimensions = estimate.smoother, len(units.columns)
         roots = estimate.roots(smoother.nodes)
         # A root that no rows hold in place can stray without limit.
@@ -131,20 +148,43 @@ class SFM(Solver):
         held = points.clip(low - margin, high + margin)
         roots = roots + as_numbers(held - points)
         if self.k == 1:
-            return roots
+            return roots, roots
         blur = measure_blur(estimator, estimate, roots)
         if self.refine:
             rng = np.random.default_rng(self.seed)
-            return follow_smoothest(rows, held, smoother, blur, rng, checkpoint)
+            return roots, follow_smoothest(rows, held, smoother, blur, rng, checkpoint)
         zero = float(units.scale_values(np.zeros(len(units.centre)))[0])
         on_line = dimensions == 1
-        return continue_by_tangents(roots, smoother, blur, zero if on_line else None, checkpoint)
+        return roots, continue_by_tangents(
+            roots, smoother, blur, zero if on_line else None, checkpoint
+        )
 
 
-def _label(rows: Rows, means: Floats) -> tuple[Ints, Floats, Floats]:
-    """Labels, probabilities (k, n) and the noise (d,), with the tracks (k, n, d) held fixed."""
-    k = len(means)
+def _tell_stages(
+    as_fit: Callable[[Numbers], Fit], roots: Numbers, tracks: Numbers, refined: bool
+) -> None:
+    middle = np.broadcast_to(roots.mean(axis=1, keepdims=True), roots.shape)
+    way = "in the way that bends least" if refined else "along their tangents"
+    stages = [
+        ("The smoothed sum needs no labels, and gives the tracks' mean.", middle),
+        ("With the product, it gives roots. Taken in order of size, they bounce.", np.sort(roots)),
+        (f"The roots are continued through each meeting, {way}.", tracks),
+    ]
+    for caption, curves in stages:
+        fit = as_fit(curves)
+        fit.objective = "scatter", float(np.linalg.norm(fit.learned["noise"]))
+        tell(caption, fit)
+
+
+def _paths(nodes: Floats, tracks: Numbers, rows: Rows) -> list[Path]:
+    return [Path(nodes, track) for track in as_points(tracks.T, rows.y.shape[1])]
+
+
+def _label(rows: Rows, paths: list[Path], pins: Ints | None) -> tuple[Ints, Floats, Floats]:
+    """Labels, probabilities (k, n) and the noise (d,), with the tracks held fixed."""
+    k, means = len(paths), np.array([path(rows.t) for path in paths])
     scans, squares = Scans.find(rows, k), np.square(rows.y - means)
+    scans = scans if pins is None else scans.pinned(pins)
     weights = (squares.sum(axis=2).argmin(axis=0) == np.arange(k)[:, None]).astype(np.float64)
     for _ in range(_NOISE_ROUNDS):
         variance = np.einsum("kn,knd->d", weights, squares) / len(rows)

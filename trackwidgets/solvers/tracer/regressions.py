@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ import numpy as np
 from trackwidgets.arrays import Floats
 from trackwidgets.numerics.cluster_filters import LEAST_VARIANCE, OUTLIER_REACH, OUTLIER_SHARE
 from trackwidgets.solvers.job import Checkpoint, portion
+from trackwidgets.solvers.pinning import masked
+from trackwidgets.solvers.steps import best_run, is_heard, tell
 from trackwidgets.solvers.tracer.visits import Visits, fences
 
 SEARCH_ROWS = 3000
@@ -82,6 +85,8 @@ def expect(mixture: Mixture, visits: Visits) -> Guess:
         odds = np.exp((scores - log_floor).clip(-40, 600))
         scores, inlying = np.log(1 + odds) + log_floor, odds / (1 + odds)
     totals = visits.totals(scores) + np.log(mixture.shares)[..., None]
+    if visits.pins is not None:
+        totals = masked(totals, visits.pins[: visits.people])
     top = totals.max(axis=-2, keepdims=True)
     membership = np.exp(np.maximum(totals - top, -200))
     sums = membership.sum(axis=-2, keepdims=True)
@@ -118,6 +123,10 @@ def converge(
         checkpoint(step / steps)
         mixture = maximise(mixture.form, visits, guess.membership, guess.weights)
         before, guess = guess.log_likelihood, expect(mixture, visits)
+        if guess.membership.ndim == 2:
+            tell(
+                "An EM step: polynomials from the memberships, then memberships from them.", mixture
+            )
         if (np.abs(guess.log_likelihood - before) < _SETTLED * len(visits)).all():
             break
     return mixture, guess
@@ -134,15 +143,21 @@ def search(
     """The best of several starts, on a sample. The robust form also asks if clusters are alike."""
     visits = visits.sample(max(SEARCH_ROWS, 30 * k), rng)
     forms = [form._replace(alike=True), form] if form.robust else [form]
-    found = []
-    for place, kind in enumerate(forms):
+
+    def run(place: int) -> tuple[Mixture, Guess]:
         report = portion(checkpoint, place / len(forms), (place + 1) / len(forms))
-        start = _best_start(visits, k, kind, restarts, rng, portion(report, 0.0, 0.7))
-        mixture, guess = converge(start, visits, portion(report, 0.7, 1.0))
-        d = visits.y.shape[1]
-        extra = 0 if kind.alike else (k - 1) * (1 + d * (d + 1) / 2)
-        found.append((guess.log_likelihood - extra * np.log(len(visits)) / 2, mixture))
-    return max(found, key=lambda pair: round(float(pair[0]), 5))[1]
+        start = _best_start(visits, k, forms[place], restarts, rng, portion(report, 0.0, 0.7))
+        return converge(start, visits, portion(report, 0.7, 1.0))
+
+    runs = (partial(run, place) for place in range(len(forms)))
+    return best_run(runs, lambda found: -round(merit(*found, visits), 5))[0]
+
+
+def merit(mixture: Mixture, guess: Guess, visits: Visits) -> float:
+    """The log likelihood, less half the log of the rows for each number fitted: -BIC / 2."""
+    k, _, d = mixture.coefficients.shape
+    numbers = mixture.coefficients.size + (1 if mixture.form.alike else k) * (1 + d * (d + 1) / 2)
+    return float(guess.log_likelihood - (numbers - 1) * np.log(len(visits)) / 2)
 
 
 def _best_start(
@@ -159,16 +174,21 @@ def _best_start(
     for first in range(0, restarts, _STARTS_AT_ONCE):
         numbers = range(first, min(first + _STARTS_AT_ONCE, restarts))
         starts = np.array([_start(tamed, k, form, number, rng) for number in numbers])
-        mixtures = maximise(form, visits, starts, starts.take(visits.who, axis=-1) * tame)
+        begun = maximise(form, visits, starts, starts.take(visits.who, axis=-1) * tame)
         report = portion(checkpoint, first / restarts, numbers.stop / restarts)
         steps = _TRIAL_STEPS if form.robust else _MOST_STEPS
-        mixtures, guess = converge(mixtures, visits, report, steps)
+        mixtures, guess = converge(begun, visits, report, steps)
         # Rounding keeps a change of units from choosing between equals.
         scores = guess.log_likelihood.round(5)
         if not form.robust:
             scores -= 1e6 * (k * mixtures.shares.min(axis=-1) < _SPURIOUS_SHARE)
-        found.append((scores.max(), mixtures[int(scores.argmax())]))
-    return max(found, key=lambda pair: pair[0])[1]
+        best = int(scores.argmax())
+        found.append((scores[best], begun[best], mixtures[best]))
+    _, start, reached = max(found, key=lambda rival: rival[0])
+    if is_heard():
+        tell("Of the starts that EM tries, this one ends best.", start)
+        converge(start, visits, portion(checkpoint, 1.0, 1.0), steps)
+    return reached
 
 
 def _start(visits: Visits, k: int, form: Form, number: int, rng: np.random.Generator) -> Floats:

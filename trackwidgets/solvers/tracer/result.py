@@ -13,9 +13,10 @@ from trackwidgets.arrays import Floats, Ints
 from trackwidgets.data.identities import CLUTTER
 from trackwidgets.data.observations import Observations
 from trackwidgets.solvers.curves.rows import Units
-from trackwidgets.solvers.fit import Fit, Period
+from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.tracer.trackers import Tracker
 from trackwidgets.solvers.tracer.visits import identify, in_units
+from trackwidgets.solvers.tracks import Period
 
 # An alarm this few rows per cluster after the last is the same shift, still being learned.
 _SETTLING_ROWS = 25

@@ -2,30 +2,37 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from trackwidgets.arrays import Floats
+from trackwidgets.data.identities import CLUTTER
 from trackwidgets.data.observations import Observations
-from trackwidgets.parameters import Choice, Integer, Real, Switch
+from trackwidgets.parameters import Choice, Count, Integer, Real, Switch
 from trackwidgets.solvers.curves.report import by_first_row, notes_on
 from trackwidgets.solvers.curves.rows import Rows
 from trackwidgets.solvers.job import Checkpoint, Job, portion
+from trackwidgets.solvers.pinning import numbered
 from trackwidgets.solvers.solver import Solver
-from trackwidgets.solvers.tracer.centres import PolynomialCentres, TrackedCentres
-from trackwidgets.solvers.tracer.regressions import SEARCH_ROWS, Form, Mixture, converge, search
-from trackwidgets.solvers.tracer.result import ShiftLog, TracerFit, likeliest
+from trackwidgets.solvers.steps import retell, tell_in_time
+from trackwidgets.solvers.tracer.cohort import Cohort
+from trackwidgets.solvers.tracer.passes import Passage, follow, latest, refit
+from trackwidgets.solvers.tracer.regressions import (
+    Form,
+    Mixture,
+    converge,
+    expect,
+    merit,
+    search,
+)
+from trackwidgets.solvers.tracer.result import TracerFit, likeliest
 from trackwidgets.solvers.tracer.trackers import PublishedTracker, RefinedTracker, Tracker
-from trackwidgets.solvers.tracer.visits import Visits, identify, in_units, training_size, units_of
+from trackwidgets.solvers.tracer.visits import Visits
 
 _POWERS = {"squared": 2.0, "linear": 1.0, "winner": 0.0}
-_CHUNK, _KNOTS = 8192, 4000
-_MOST_BATCHES = 10
-# EM has settled on a sample, so many rows need only a few steps more.
-_STEPS_ON_MANY_ROWS = 5
+_CLUSTERS_PROVIDED_FOR = 8
 
 
 class TRACER(Solver):
@@ -38,8 +45,9 @@ class TRACER(Solver):
     title = "TRACER"
     positional = ("k",)
     _example = "drift"
+    _criterion = "−BIC / 2"
 
-    k = Integer(
+    k = Count(
         3,
         low=1,
         high=200,
@@ -127,49 +135,67 @@ class TRACER(Solver):
         return {"incremental"} if self.order else {"incremental", "meta_features"}
 
     def _solve(self, data: Observations, job: Job) -> TracerFit:
-        places, who, ids = identify(data)
-        rows = data.time_order[places]
-        t, online = data.t[rows], self.method == "kalman"
-        staged = online or self.incremental
-        size = training_size(data, self.training if staged else 1, 3 * self.k * (self.order + 1))
-        units = units_of(data, size)
-        visits = in_units(units, t, data.y[rows], who)
-        mixture, log = self._start(data, visits[:size], job), ShiftLog(self.k)
-        report = portion(job.checkpoint, 0.5, 1.0)
-        if online:
-            tracker = self._tracker(mixture, visits[:size])
-            membership, knots, trace = _follow(tracker, visits, size, t, log, report)
-            spreads, objective = trace[-1, 2], None
-        else:
-            last, membership, likelihood = _refit(mixture, visits, size, report)
-            spreads = np.sqrt(np.einsum("kii->ki", last.noise))
-            # Densities in the data's units, so that fits with other training parts compare.
-            likelihood -= len(t) * np.log(units.spread[units.spread > 0]).sum()
-            objective = ("log likelihood", likelihood)
+        cohort = self._cohort(data, self.k)
+        mixture = self._start(data, cohort.training, job)
+        report, pins = portion(job.checkpoint, 0.5, 1.0), cohort.pins
+        passage = self._pass(cohort, mixture, report)
+        if pins is not None:
+            cohort = cohort.held_to(likeliest(passage.membership), self.k)
+            mixture = converge(mixture, cohort.training, portion(job.checkpoint, 1, 1))[0]
+            passage = self._pass(cohort, mixture, report)
+        retell(partial(self._report_earlier, cohort))
+        fit = self._report(cohort, passage)
+        if passage.tracker:
+            tell_in_time(fit, cohort.size, "The filters follow the centres, and label each row")
+        return fit
 
-        labels = likeliest(membership)
-        order = by_first_row(labels[:size], self.k)
-        back = np.empty_like(places)
-        back[places] = np.arange(len(places))
+    def _merit(self, data: Observations, checkpoint: Checkpoint) -> float:
+        # Every k must be judged on the same rows.
+        cohort, form = self._cohort(data, _CLUSTERS_PROVIDED_FOR), Form(self.order, self.refine)
+        training, rng = cohort.training, np.random.default_rng(self.seed)
+        mixture = search(training, self.k, form, self.restarts, rng, checkpoint)
+        return merit(mixture, expect(mixture, training), training)
+
+    def _cohort(self, data: Observations, clusters: int) -> Cohort:
+        share = self.training if self._is_staged else 1
+        return Cohort.of(data, share, 3 * clusters * (self.order + 1))
+
+    @property
+    def _is_staged(self) -> bool:
+        return self.method == "kalman" or self.incremental
+
+    def _pass(self, cohort: Cohort, mixture: Mixture, checkpoint: Checkpoint) -> Passage:
+        if self.method == "em":
+            return refit(cohort, mixture, checkpoint)
+        return follow(cohort, self._tracker(mixture, cohort.training), checkpoint)
+
+    def _report_earlier(self, cohort: Cohort, mixture: Mixture) -> TracerFit:
+        fit = self._report(cohort, Passage.of(mixture, cohort, cohort.size))
+        fit.labels = np.where(fit.data.t > cohort.t[cohort.size - 1], CLUTTER, fit.labels)
+        return fit
+
+    def _report(self, cohort: Cohort, passage: Passage) -> TracerFit:
+        data, visits, units, ids = cohort.data, cohort.visits, cohort.units, cohort.ids
+        membership, spreads = passage.membership, passage.spreads
+        labels, back = likeliest(membership), np.argsort(cohort.places)
+        order = numbered(by_first_row(labels[: cohort.size], self.k, None), labels, cohort.pins)
         fit = TracerFit(
             data,
             self,
-            TrackedCentres(knots, trace, tracker.states, order, units)
-            if online
-            else PolynomialCentres(last, order, units),
+            passage.centres(order),
             np.argsort(order)[labels[back]],
             membership.T[order].take(back, axis=1),
             learned={"noise": units.restore_deviations(spreads[order])},
-            objective=objective,
+            objective=passage.objective,
             notes=[
                 *notes_on(data, Rows(visits.t, visits.y), units, labels, self.k, spreads),
-                *self._notes_on_ids(int(pd.isna(ids).sum()), len(ids), len(t)),
+                *self._notes_on_ids(int(pd.isna(ids).sum()), len(ids), len(visits)),
             ],
         )
-        fit._ids, fit._final = ids, _latest(membership, visits)[:, order]
-        fit._units, fit._order, fit._log = units, order, log
-        fit._online, fit._tracker = online, tracker if online else None
-        fit._training_end = float(t[size - 1]) if staged else None
+        fit._ids, fit._final = ids, latest(membership, visits)[:, order]
+        fit._units, fit._order, fit._log = units, order, passage.log
+        fit._online, fit._tracker = passage.tracker is not None, passage.tracker
+        fit._training_end = float(cohort.t[cohort.size - 1]) if self._is_staged else None
         return fit
 
     def _start(self, data: Observations, training: Visits, job: Job) -> Mixture:
@@ -196,49 +222,3 @@ class TRACER(Solver):
                 "are none: use the refined form."
             )
         return notes
-
-
-def _follow(
-    tracker: Tracker, visits: Visits, size: int, t: Floats, log: ShiftLog, checkpoint: Checkpoint
-) -> tuple[Floats, Floats, Floats]:
-    """Each row's membership, and the times and trace of enough rows to draw the centres."""
-    n = len(visits)
-    membership = np.empty((n, tracker.k))
-    ends = np.flatnonzero(np.diff(visits.t, append=np.inf))
-    kept = np.zeros(n, np.bool_)
-    kept[ends[:: 1 + len(ends) // _KNOTS]] = kept[-1] = True
-    traces = []
-    for start, end in pairwise([*range(0, size, _CHUNK), *range(size, n, _CHUNK), n]):
-        checkpoint(start / n)
-        followed = tracker.follow(visits[start:end])
-        membership[start:end] = followed.membership
-        traces.append(followed.trace[kept[start:end]])
-        log.add(t[start:end], followed.shift_ages)
-    membership[:size] = _latest(membership[:size], visits[:size])[visits.who[:size]]
-    return membership, visits.t[kept], np.concatenate(traces)
-
-
-def _refit(
-    mixture: Mixture, visits: Visits, size: int, checkpoint: Checkpoint
-) -> tuple[Mixture, Floats, float]:
-    """Algorithm 1: after each batch, EM goes on from the last mixture, over all rows so far."""
-    n = len(visits)
-    batches = min(round((n - size) / size) or int(size < n), _MOST_BATCHES)
-    membership = np.empty((n, len(mixture.shares)))
-    for start, end in pairwise([0, *np.linspace(size, n, batches + 1).round().astype(int)]):
-        seen, report = visits[:end], portion(checkpoint, start / n, end / n)
-        if end <= SEARCH_ROWS:
-            mixture, guess = converge(mixture, seen, report)
-        else:
-            sample = seen.sample(SEARCH_ROWS, np.random.default_rng(0))
-            mixture = converge(mixture, sample, portion(report, 0.0, 0.2))[0]
-            mixture, guess = converge(mixture, seen, portion(report, 0.2, 1.0), _STEPS_ON_MANY_ROWS)
-        membership[start:end] = guess.membership.T[visits.who[start:end]]
-    return mixture, membership, float(guess.log_likelihood)
-
-
-def _latest(membership: Floats, visits: Visits) -> Floats:
-    """(people, k) the membership at each individual's last row."""
-    last = np.zeros(visits.people, np.int64)
-    np.maximum.at(last, visits.who, np.arange(len(visits)))
-    return membership[last]

@@ -50,6 +50,12 @@ class Tracker:
     def follow(self, visits: Visits) -> Followed:
         raise NotImplementedError
 
+    def _pin(self, visits: Visits, certain: float, excluded: float) -> None:
+        if visits.pins is not None:
+            people = np.unique(visits.who[visits.pins[visits.who] >= 0])
+            self._beliefs[people] = excluded
+            self._beliefs[people, visits.pins[people]] = certain
+
     def _begin(self, visits: Visits) -> tuple[Floats, Followed]:
         n = len(visits)
         steps = np.minimum(visits.t - np.append(self.time, visits.t[:-1]), _LONGEST_STEP)
@@ -84,6 +90,7 @@ class RefinedTracker(Tracker):
     def follow(self, visits: Visits) -> Followed:
         steps, out = self._begin(visits)
         self._beliefs = _with_room(self._beliefs, visits.people, self._shares)
+        self._pin(visits, 1.0, 0.0)
         evidence = filters.follow_refined(
             steps, visits.y, visits.who, self._beliefs, self.bank, self._least_q, *out[:3]
         )
@@ -140,6 +147,7 @@ class PublishedTracker(Tracker):
         """The training rows must come apart from later ones: EM has already counted them."""
         steps, out = self._begin(visits)
         self._beliefs = _with_room(self._beliefs, visits.people, np.log(self._shares))
+        self._pin(visits, 0.0, -1e9)
         z, earlier = self.measure(visits)
         learning = self._untrained <= 0
         self._untrained -= len(visits)

@@ -26,12 +26,14 @@ class Visits:
     t: Floats
     y: Floats
     who: Ints
+    pins: Ints | None = None
+    """By individual, the cluster that it must belong to, or a negative number."""
 
     def __len__(self) -> int:
         return len(self.t)
 
     def __getitem__(self, chosen: slice) -> Visits:
-        return Visits(self.t[chosen], self.y[chosen], self.who[chosen])
+        return Visits(self.t[chosen], self.y[chosen], self.who[chosen], self.pins)
 
     @cached_property
     def people(self) -> int:
@@ -56,7 +58,10 @@ class Visits:
         kept: Bools = (rng.random(self.people) < whole)[self.who]
         kept &= rng.random(len(self)) < share / whole
         kept[0] = True
-        return Visits(self.t[kept], self.y[kept], pd.factorize(self.who[kept])[0])
+        who, before = pd.factorize(self.who[kept])
+        return Visits(
+            self.t[kept], self.y[kept], who, None if self.pins is None else self.pins[before]
+        )
 
 
 def identify(data: Observations) -> tuple[Ints, Ints, NDArray[Any]]:

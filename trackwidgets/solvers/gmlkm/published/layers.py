@@ -28,29 +28,31 @@ def cluster_in_layers(
     rng: np.random.Generator,
     pause: Callable[[], None],
 ) -> Ints:
-    """Section 3.3. Labels run from 0 up, with none unused."""
+    """Section 3.3. (3, n) the labels after each layer. The last run from 0, with none unused."""
     sensors, sensor = np.unique(points.position, return_inverse=True)
     labels, count = np.empty(len(points), np.int64), 0
-    t, middle = points.t.copy(), np.empty(len(points))
+    t, middle, first = points.t.copy(), np.empty(len(points)), np.empty_like(labels)
     for group, rows in enumerate(members(sensor // group_size)):
         own = points[rows]
         middle[rows] = sensors[group * group_size : (group + 1) * group_size].mean()
         if project:
             t[rows] = own.time_at(middle[rows])
         found = cluster(t[rows], own.speed, _busiest_count(own), rng, pause)
+        first[rows] = group * len(points) + found
         if correct:
             found = corrected(own, found, pause)
         labels[rows] = count + found
         count += int(found.max()) + 1
     if len(sensors) <= group_size:
-        return labels
+        return np.array([first, labels, labels])
     sizes = np.bincount(labels)
     times, speeds, places = (
         np.bincount(labels, part) / sizes for part in (t, points.speed, middle)
     )
     if project:
         times = Points(times, speeds, places, points.crawl).time_at(places[0])
-    return cluster(times, speeds, _busiest_count(points), rng, pause)[labels]
+    merged = cluster(times, speeds, _busiest_count(points), rng, pause)[labels]
+    return np.array([first, labels, merged])
 
 
 def in_error(points: Points, labels: Ints) -> Bools:

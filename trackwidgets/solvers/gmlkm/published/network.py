@@ -18,8 +18,14 @@ from trackwidgets.solvers.gmlkm.published.layers import cluster_at_once, cluster
 from trackwidgets.solvers.gmlkm.published.pairing import Side, pair
 from trackwidgets.solvers.gmlkm.published.points import Points, members
 from trackwidgets.solvers.job import Checkpoint
+from trackwidgets.solvers.steps import is_heard, tell
 
 _SHARE_OF_SEGMENTS = 0.8
+_LAYERS = (
+    "Layer 1: k-means++ clusters the readings of each group of sensors.",
+    "Layer 2: with correction on, impossible clusters are taken apart and chained anew.",
+    "Layer 3: the clusters along each segment are joined.",
+)
 
 
 class Recipe(NamedTuple):
@@ -36,18 +42,25 @@ def associate(
     """A vehicle for each row of `data.time_order`."""
     points, network = Points.of(data), data.network
     by_segment = members(data.segment_numbers[data.time_order], len(network.segments))
-    groups, count, done = np.empty(len(points), np.int64), 0, 0
+    captions = _LAYERS if recipe.group_size else ("k-means++ clusters each whole segment.",)
+    layers, counts, done = np.empty((len(captions), len(points)), np.int64), 0, 0
     for rows in filter(len, by_segment):
         pause = partial(checkpoint, _SHARE_OF_SEGMENTS * done / len(points))
         pause()
-        groups[rows] = count + _group(points[rows], recipe, rng, pause)
-        count, done = int(groups[rows].max()) + 1, done + len(rows)
+        layers[:, rows] = counts + _group(points[rows], recipe, rng, pause)
+        counts, done = layers[:, rows].max(axis=1, keepdims=True) + 1, done + len(rows)
+    for caption, groups in zip(captions, layers, strict=True):
+        if is_heard():
+            tell(caption, np.unique(groups, return_inverse=True)[1])
     links, crossings = [np.empty((2, 0), np.int64)], junctions(network)
     for number, junction in enumerate(crossings):
         share = _SHARE_OF_SEGMENTS + (1 - _SHARE_OF_SEGMENTS) * number / len(crossings)
         pause = partial(checkpoint, share)
         links.append(_cross(points, by_segment, network, junction, recipe, rng, pause))
-    return merge(count, groups[np.concatenate(links, axis=1)])[groups]
+    vehicles = merge(int(groups.max()) + 1, groups[np.concatenate(links, axis=1)])[groups]
+    if crossings:
+        tell("Groups are paired across each junction, and merged into vehicles.", vehicles)
+    return vehicles
 
 
 def merge(count: int, links: Ints) -> Ints:
@@ -83,7 +96,7 @@ def _group(
 ) -> Ints:
     size, project, correct, _ = recipe
     if size is None:
-        return cluster_at_once(points, project, rng, pause)
+        return cluster_at_once(points, project, rng, pause)[None]
     return cluster_in_layers(points, size, project, correct, rng, pause)
 
 

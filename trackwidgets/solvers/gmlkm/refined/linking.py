@@ -15,6 +15,7 @@ from trackwidgets.solvers.gmlkm.refined.motion import Links, Motion, learnt_nois
 from trackwidgets.solvers.gmlkm.refined.rates import Rates, densities
 from trackwidgets.solvers.gmlkm.refined.vehicles import label
 from trackwidgets.solvers.job import Checkpoint
+from trackwidgets.solvers.steps import is_heard, tell
 
 _ROUNDS = 12
 _SETTLED, _SETTLED_IF_LARGE = 0.002, 0.02
@@ -51,6 +52,12 @@ def link(data: Readings, speed_noise: float | None, checkpoint: Checkpoint) -> L
         successors, gains = _candidates(layout, motion, rates, crowding)
         last, chosen = chosen, best_links(successors, gains)
         links = _links(layout, motion, chosen)
+        if is_heard():
+            grouped = np.empty_like(rows)
+            grouped[layout.order] = label(chosen, successors, gains, layout.order)[0]
+            changed = np.count_nonzero(chosen != last)
+            how = f"With the noise and rates relearned, {changed:,} link(s) change."
+            tell(how if done else "Each reading is linked to a successor downstream.", grouped)
         if np.mean(chosen != last) <= settled and done > 1:
             break
         motion = motion.learn(layout, links).with_noise(noise)

@@ -1,0 +1,59 @@
+import datetime
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from sklearn.metrics import adjusted_rand_score
+from stonesoup.metricgenerator.ospametric import GOSPAMetric, OSPAMetric
+from stonesoup.types.state import State
+
+import trackwidgets as tw
+from tests.solvers.test_custom import solver_giving
+from trackwidgets.analysis.set_distances import set_distances
+
+NOW = datetime.datetime(2024, 1, 1)
+
+
+def scores(labels, truth):
+    data = tw.Observations(range(len(truth)), np.sin(range(len(truth))), truth=truth)
+    return tw.score(solver_giving(lambda t, y: labels).fit(data))
+
+
+@given(st.integers(0, 10**6), st.integers(1, 5), st.integers(1, 5), st.sampled_from([1, 2]))
+def test_ospa_and_gospa_are_stone_soups(seed, m, n, order):
+    found, true = np.split(np.random.default_rng(seed).normal(size=(m + n, 2)), [m])
+    states = [[State(point, timestamp=NOW) for point in points] for points in (found, true)]
+    ospa = OSPAMetric(c=1.5, p=order).compute_OSPA_distance(*states).value
+    gospa = GOSPAMetric(c=1.5, p=order).compute_gospa_metric(*states)[0].value["distance"]
+    ours = set_distances(found, true, 1.5, order)
+    assert ours[0] == pytest.approx(ospa)
+    # Stone Soup pairs GOSPA's points by an auction, which may stop short of the best.
+    assert ours[1] == pytest.approx(gospa) or gospa * 0.9 < ours[1] < gospa
+
+
+def test_empty_sets():
+    none, two = np.empty((0, 1)), np.zeros((2, 1))
+    assert set_distances(none, none, 3, 1) == (0, 0)
+    assert set_distances(none, two, 3, 1) == (3, 3)
+
+
+def test_a_missing_track_costs_the_cutoff():
+    t = np.repeat(np.arange(20), 2)
+    data = tw.Observations(t, np.tile([0, 100], 20) + t, truth=np.tile([0, 1], 20))
+    fit = solver_giving(lambda t, y: np.where(y[:, 0] < 50, 0, -1)).fit(data)
+    found = tw.score(fit, cutoff=8)
+    assert (found.ospa, found.gospa) == pytest.approx((4, 4), abs=1e-3)
+    with pytest.raises(ValueError, match="cutoff must be positive"):
+        tw.score(fit, cutoff=0)
+
+
+@given(st.lists(st.tuples(st.integers(-1, 3), st.integers(-1, 3)), min_size=1, max_size=15))
+def test_the_rand_index_is_scikit_learns(pairs):
+    labels, truth = map(list, zip(*pairs, strict=True))
+    assert scores(labels, truth).adjusted_rand == pytest.approx(adjusted_rand_score(labels, truth))
+
+
+def test_switches():
+    assert scores([0, 1, 0, 1, 1, 0], [0, 1, 0, 1, 0, 1]).switches == 2
+    assert scores([0, -1, 0, 1], [0, 0, 0, -1]).switches == 0

@@ -1,0 +1,205 @@
+"""Seeded Monte Carlo trials of solvers on scenarios."""
+
+from __future__ import annotations
+
+import itertools
+import numbers
+import time
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from trackwidgets.analysis.scores import score
+from trackwidgets.data.observations import Observations, unused_name
+from trackwidgets.parameters import suggest
+from trackwidgets.scenarios import SCENARIOS, generate
+from trackwidgets.scenarios.scenario import scenario_named
+from trackwidgets.solvers.fit import Fit
+from trackwidgets.solvers.solver import Solver
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+Source = str | Callable[..., Observations]
+Measure = Callable[[Fit], Mapping[str, Any]]
+Record = dict[str, Any]
+
+_OF_SOLVER = "solver."
+
+
+class Study:
+    """The finished trials of `study`.
+
+    Attributes:
+        interrupted: whether it was stopped before all had run.
+    """
+
+    def __init__(self, records: list[Record], varied: Sequence[str], interrupted: bool) -> None:
+        columns = ["trial", "solver", *varied, "seed", "accuracy"]
+        frame = pd.DataFrame(records, columns=None if records else [*columns, "seconds", "error"])
+        others = [name for name in frame.columns if name not in [*columns, "error"]]
+        self._frame = frame.reindex(columns=[*columns, *others, "error"])
+        self._varied, self.interrupted = list(varied), interrupted
+
+    def to_frame(self, *, seconds: bool = False) -> pd.DataFrame:
+        """A row for each trial, solver and varied setting. Only `seconds` differ between runs."""
+        return self._frame.drop(columns=[] if seconds else ["seconds"])
+
+    def to_figure(self, y: str = "accuracy", x: str | None = None) -> go.Figure:
+        """The median of column `y` with quantile bands, against the varied setting `x`."""
+        from trackwidgets.figures.studies import figure_of_study
+
+        measured = list(self._frame.select_dtypes("number").columns)
+        for name, known in ((y, measured), (x, self._varied)):
+            if name is not None and name not in known:
+                raise ValueError(f"There is no column {name!r} to plot.{suggest(name, known)}")
+        return figure_of_study(self._frame, y, x or next(iter(self._varied), None), self._varied)
+
+    def __repr__(self) -> str:
+        frame = self._frame
+        failed = f", {count:,} failed" if (count := frame["error"].count()) else ""
+        stopped = ", interrupted" if self.interrupted else ""
+        return f"<Study: {frame['trial'].nunique():,} trials, {len(frame):,} fits{failed}{stopped}>"
+
+
+def study(
+    scenario: Source,
+    solvers: Solver | Iterable[Solver] | Mapping[str, Solver],
+    *,
+    trials: int = 100,
+    seed: int = 0,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    measure: Measure | None = None,
+    progress: bool = True,
+    **settings: Any,
+) -> Study:
+    """Fit solvers to fresh draws of a scenario, on all cores or on joblib's current backend.
+
+    Args:
+        scenario: a name for `generate`, or a function of `seed` and settings that gives data.
+        solvers: those to compare; in a dict, under names of your own.
+        trials: how many draws. Every solver and setting meets the same seeds.
+        seed: sets those seeds.
+        vary: values to try, by parameter, in all combinations. A name is the scenario's if it has
+            one such, and otherwise, or if written as "solver.noise", the solvers'.
+        measure: gives further columns from a fit.
+        progress: whether to show a progress bar.
+        settings: for the scenario.
+    """
+    for name, value, least in (("trials", trials, 1), ("seed", seed, 0)):
+        if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < least:
+            raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    named, grid = _named(solvers), _grid(vary or {})
+    cases = [_case(scenario, named, settings, point) for point in grid]
+    seeds = np.random.SeedSequence(seed).generate_state(trials).tolist()
+    finished, interrupted = _run_all(_Trial(scenario, cases, measure), seeds, progress)
+    records = [record for trial in sorted(finished) for record in finished[trial]]
+    return Study(records, list(grid[0]), interrupted)
+
+
+@dataclass(frozen=True, eq=False)
+class _Case:
+    point: Record
+    settings: Record
+    solvers: dict[str, Solver]
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    scenario: Source
+    cases: list[_Case]
+    measure: Measure | None
+
+    def __call__(self, trial: int, seed: int) -> tuple[int, list[Record]]:
+        names = self.cases[0].solvers
+        return trial, [
+            self._outcome(case.settings, case.solvers[name], seed)
+            | {"trial": trial, "solver": name, **case.point, "seed": seed}
+            for name, case in itertools.product(names, self.cases)
+        ]
+
+    def _outcome(self, settings: Record, solver: Solver, seed: int) -> Record:
+        source = self.scenario
+        try:
+            if isinstance(source, str):
+                data = generate(source, seed=seed, **settings)
+            else:
+                data = source(seed=seed, **settings)
+            start = time.perf_counter()
+            fit = solver.fit(data)
+            outcome = {"tracks_found": fit.k, "seconds": time.perf_counter() - start}
+            scores = asdict(score(fit)) if fit.data.true_track_count else {}
+            known = {name: np.nan if value is None else value for name, value in scores.items()}
+            return known | outcome | dict(self.measure(fit) if self.measure else {})
+        except Exception as error:
+            return {"seconds": np.nan, "error": f"{type(error).__name__}: {error}"}
+
+
+def _run_all(run: _Trial, seeds: list[int], progress: bool) -> tuple[dict[int, list[Record]], bool]:
+    import joblib
+    from tqdm.auto import tqdm
+
+    finished: dict[int, list[Record]] = {}
+    n_jobs = joblib.parallel.get_active_backend()[1] or -1
+    tasks = (joblib.delayed(run)(*pair) for pair in enumerate(seeds))
+    try:
+        outcomes = joblib.Parallel(n_jobs, return_as="generator_unordered")(tasks)
+        for trial, records in tqdm(outcomes, "Trials", len(seeds), disable=not progress):
+            finished[trial] = records
+    except KeyboardInterrupt:
+        message = f"Interrupted: the study keeps its {len(finished):,} finished trial(s)."
+        warnings.warn(message, stacklevel=3)
+        return finished, True
+    return finished, False
+
+
+def _named(solvers: Any) -> dict[str, Solver]:
+    if isinstance(solvers, Mapping):
+        named = {str(name): solver for name, solver in solvers.items()}
+    else:
+        listed = list(solvers) if isinstance(solvers, Iterable) else [solvers]
+        named = {}
+        for solver in listed:
+            named[unused_name(repr(solver), list(named))] = solver
+    if not named or not all(isinstance(solver, Solver) for solver in named.values()):
+        raise TypeError(
+            f"solvers must be a list such as [KMeans(k=2), OMGP(k=2)], not {solvers!r}."
+        )
+    return named
+
+
+def _grid(vary: Mapping[str, Iterable[Any]]) -> list[Record]:
+    axes = {}
+    for name, values in vary.items():
+        listed = (
+            list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+        )
+        if name in ("seed", "trial", "solver") or not listed:
+            raise ValueError(f"vary needs a parameter and a list of values, not {name}={values!r}.")
+        axes[name] = [value.item() if isinstance(value, np.generic) else value for value in listed]
+    return [dict(zip(axes, point, strict=True)) for point in itertools.product(*axes.values())]
+
+
+def _case(scenario: Source, solvers: dict[str, Solver], settings: Record, point: Record) -> _Case:
+    """A misspelt name or a bad value is refused here, before any trial runs."""
+    of_solvers = {name for solver in solvers.values() for name in solver.parameters}
+    own = set(point) - of_solvers if callable(scenario) else scenario_named(scenario).parameters
+    settings, changes = dict(settings), {}
+    for name, value in point.items():
+        if name in own and not name.startswith(_OF_SOLVER):
+            settings[name] = value
+        elif (bare := name.removeprefix(_OF_SOLVER)) in of_solvers:
+            changes[bare] = value
+        else:
+            raise ValueError(f"There is no {name!r} to vary.{suggest(name, [*own, *of_solvers])}")
+    if isinstance(scenario, str):
+        SCENARIOS[scenario](**settings)
+    changed = {
+        name: solver.replace(**{key: changes[key] for key in changes.keys() & solver.parameters})
+        for name, solver in solvers.items()
+    }
+    return _Case(point, settings, changed)

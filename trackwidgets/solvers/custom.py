@@ -1,0 +1,91 @@
+"""A solver of one's own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from trackwidgets.arrays import Floats, Ints
+from trackwidgets.data.identities import CLUTTER
+from trackwidgets.data.observations import Observations
+from trackwidgets.solvers.curves.mixture import one_hot
+from trackwidgets.solvers.curves.rows import standardise
+from trackwidgets.solvers.curves.spline_model import SplineModel
+from trackwidgets.solvers.curves.splines import Splines, SplineTracks
+from trackwidgets.solvers.fit import Fit
+from trackwidgets.solvers.job import Job
+from trackwidgets.solvers.pinning import forced, numbered, track_pins, tracks_needed
+from trackwidgets.solvers.solver import SOLVERS, Solver
+from trackwidgets.solvers.steps import retell, tell
+
+_MOST_TRACKS = 1000
+
+
+class CustomSolver(Solver):
+    """Subclass this, declare parameters and write `assign`, and it appears in the picker."""
+
+    def __init_subclass__(cls) -> None:
+        cls.title = vars(cls).get("title") or cls.__name__
+        if not issubclass(SOLVERS.get(cls.title, cls), CustomSolver):
+            raise ValueError(f"The title {cls.title!r} is taken by a built-in solver.")
+        super().__init_subclass__()
+
+    def assign(self, t: Floats, y: Floats) -> ArrayLike | Iterable[ArrayLike]:
+        """Return a track from 0 for each row, or -1 for clutter.
+
+        `t` (n,) is sorted, and `y` (n, d) has no blanks. To be stepped through, yield labels
+        instead, or pairs of a caption and labels; the last are the result.
+        """
+        raise NotImplementedError(f"{type(self).__name__} needs a method assign(self, t, y).")
+
+    def _idle(self, data: Observations) -> set[str]:
+        return {"refine"}
+
+    def _solve(self, data: Observations, job: Job) -> Fit:
+        rows, labels = data.time_order, None
+        answer: Any = self.assign(data.t[rows], data.y[rows])
+        for count, item in enumerate(answer if isinstance(answer, Iterator) else [answer], 1):
+            job.checkpoint(count / (count + 10))
+            captioned = isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], str)
+            caption, item = item if captioned else (f"Step {count}.", item)
+            tell(caption, labels := self._checked(item, len(rows)))
+        if labels is None:
+            raise ValueError(f"{self.title}.assign yielded no labels.")
+        retell(lambda earlier: self._report(data, earlier))
+        return self._report(data, labels)
+
+    def _checked(self, answer: Any, rows: int) -> Ints:
+        labels = np.array(answer)
+        whole = labels.dtype.kind in "biuf" and np.array_equal(labels, np.round(1.0 * labels))
+        if labels.shape != (rows,) or not whole:
+            raise ValueError(
+                f"{self.title}.assign must give {rows:,} whole numbers, a track for each row, "
+                f"not {str(answer)[:40]}" + f" of shape {labels.shape}." * bool(labels.ndim)
+            )
+        for label in labels[(labels < CLUTTER) | (labels >= _MOST_TRACKS)][:1]:
+            raise ValueError(
+                f"{self.title}.assign gave the track {label}. Tracks run from 0 to "
+                f"{_MOST_TRACKS - 1}, and -1 is clutter."
+            )
+        return labels.astype(np.int64)
+
+    def _report(self, data: Observations, labels: Ints) -> Fit:
+        """The tracks are smoothing splines through each label's rows."""
+        declared = self.values.get("k")
+        k = max(int(labels.max()) + 1, tracks_needed(data), 1)
+        k = max(k, declared) if isinstance(declared, int) else k
+        pins = track_pins(data)
+        labels = labels if pins is None else forced(labels, pins, k)
+        order, (rows, units) = numbered(np.arange(k), labels, pins), standardise(data)
+        weights = one_hot(labels, k)
+        kept = labels >= 0 if (labels >= 0).any() else slice(None)
+        own = rows[kept]
+        model = SplineModel.guesses(own, k)[0].learned(own, np.ascontiguousarray(weights[:, kept]))
+        splines = Splines(own, labels[kept], k, model.q)
+        tracks = SplineTracks(splines, order, splines.noise, units)
+        return Fit(
+            data, self, tracks, np.append(np.argsort(order), CLUTTER)[labels], weights[order]
+        )
