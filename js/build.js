@@ -10,6 +10,8 @@ const { outputFiles = [] } = await build({
     upload: "src/upload.ts",
     preview: "src/preview.ts",
     outbox: "src/outbox.ts",
+    stepper: "src/stepper.ts",
+    criterion: "src/criterion.ts",
     style: "src/style/index.css",
   },
   outdir: "../trackwidgets/widgets/static",

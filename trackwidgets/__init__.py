@@ -4,10 +4,13 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from trackwidgets.analysis.scores import score
+from trackwidgets.analysis.studies import study
 from trackwidgets.data.observations import Observations
 from trackwidgets.data.reading import read
 from trackwidgets.exports.files import export
+from trackwidgets.parameters import Choice, Integer, Real, Switch
 from trackwidgets.scenarios import generate
+from trackwidgets.solvers.custom import CustomSolver
 from trackwidgets.solvers.fit import Fit
 
 # Importing a solver registers it, so this is the picker's order.
@@ -20,25 +23,35 @@ from trackwidgets.solvers.tracer import TRACER
 # isort: on
 
 if TYPE_CHECKING:
+    from trackwidgets.widgets.compare import Compare
     from trackwidgets.widgets.explorer import Explorer
+    from trackwidgets.widgets.pad import Pad
 
 __all__ = [
     "GMLKM",
     "OMGP",
     "SFM",
     "TRACER",
+    "Choice",
+    "Compare",
+    "CustomSolver",
     "Explorer",
     "Fit",
+    "Integer",
     "KMeans",
     "Observations",
+    "Pad",
+    "Real",
+    "Switch",
     "export",
     "generate",
     "read",
     "score",
+    "study",
 ]
 
 # Widgets load on first use, so that the solvers work without them.
-_WIDGETS = {"Explorer": "explorer"}
+_WIDGETS = {"Explorer": "explorer", "Compare": "compare", "Pad": "pad"}
 
 
 def __getattr__(name: str) -> object:

@@ -124,7 +124,7 @@ def test_every_version_has_a_file_for_each_kind_of_data():
 
 
 def test_version_1_values():
-    data, solver, labels, confidence, view, scenario = loads(stored("values"), "a.json")
+    data, solver, labels, confidence, view, scenario = loads(stored("values"), "a.json")[:6]
     assert data == tw.Observations(
         np.array(["2024-03-01T12:00:00.5", "NaT", "2024-07-01T12:00"], "datetime64[ms]"),
         [[4.9, 52.3], [0.1 + 0.2, -0.0], [np.nan, 52.5]],
@@ -147,7 +147,7 @@ def test_version_1_values():
 
 
 def test_version_1_pulses():
-    data, solver, labels, _, _, scenario = loads(stored("pulses"), "a.json")
+    data, solver, labels, _, _, scenario = loads(stored("pulses"), "a.json")[:6]
     assert (list(data.t), list(data.y[:, 0])) == ([0.25, 1.25], [13.5, 12])
     assert (list(data.sensor), data.sensors) == (["007", NASTY[3]], Sensors.read(SENSORS))
     assert data.true_position.tolist() == [[0, 5], [0.5, 5]]
@@ -156,7 +156,7 @@ def test_version_1_pulses():
 
 
 def test_version_1_readings():
-    data, solver, labels, confidence, _, _ = loads(stored("readings"), "a.json")
+    data, solver, labels, confidence, _, _ = loads(stored("readings"), "a.json")[:6]
     assert (list(data.t), data.y.tolist()) == ([2.5, 13], [[20, 50], [20, 50]])
     assert (list(data.segment), data.network) == (NASTY[3:], Network.read(NETWORK))
     assert (type(solver), list(labels), list(confidence)) == (tw.GMLKM, [0, 0], [1, 0.5])

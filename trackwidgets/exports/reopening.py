@@ -28,7 +28,7 @@ def as_saved(saved: Saved, fit: Fit, job: Job) -> Fit:
     kept.confidence = (
         frozen(data.used.astype(float)) if saved.confidence is None else saved.confidence
     )
-    own, sure = labels[data.time_order], kept.confidence[data.time_order]
+    own, sure = labels[fit._fitted_rows], kept.confidence[fit._fitted_rows]
     rows = np.flatnonzero(own >= 0)
     kept._weights = sparse.csr_array((sure[rows], (own[rows], rows)), shape=(fit.k, len(own)))
     kept.notes += (f"These are the saved labels. A new fit differs in {moved:,} row(s).",)

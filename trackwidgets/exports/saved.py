@@ -27,6 +27,7 @@ from trackwidgets.exports.plain import (
 from trackwidgets.exports.saved_table import plain_table, table_of
 from trackwidgets.parameters import Settings, suggest
 from trackwidgets.scenarios import SCENARIOS, Scenario
+from trackwidgets.solvers.pinning import tracks_needed
 from trackwidgets.solvers.solver import SOLVERS, Solver
 
 FORMAT = "trackwidgets"
@@ -61,6 +62,7 @@ class Saved(NamedTuple):
     confidence: Floats | None = None
     view: Mapping[str, Any] = {}
     scenario: Scenario | None = None
+    rivals: tuple[Solver, ...] = ()
 
 
 def dumps(saved: Saved) -> bytes:
@@ -70,7 +72,8 @@ def dumps(saved: Saved) -> bytes:
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "solver": {"name": type(solver).__name__, "values": solver.values},
+        "solver": _plain_solver(solver),
+        **({"rivals": [*map(_plain_solver, saved.rivals)]} if saved.rivals else {}),
         "scenario": scenario and {"name": scenario.name, "values": scenario.values},
         "view": dict(saved.view),
         "data": _plain_data(saved.data),
@@ -112,6 +115,10 @@ def loads(content: bytes, name: str) -> Saved:
         raise ValueError(f"{name} is damaged, and cannot be opened: {cause}.") from None
 
 
+def _plain_solver(solver: Solver) -> Document:
+    return {"name": type(solver).__name__, "values": solver.values}
+
+
 def _parse(content: bytes, name: str) -> Document:
     foreign = f"{name} is not a saved trackwidgets session. To read data from it, use tw.read."
     try:
@@ -138,7 +145,9 @@ def _saved_of(document: Document) -> Saved:
     scenario = None if drawn is None else _settings_of(drawn, SCENARIOS, "scenario")
     _check_view(view := entry(document, "view", dict), _DEEPEST_VIEW)
     data = _data_of(entry(document, "data", dict))
-    return Saved(data, solver, *_result_of(document, data), view, scenario)
+    others = [entry({"rivals": one}, "rivals", dict) for one in document.get("rivals", [])]
+    rivals = tuple(_settings_of(one, solvers, "solver") for one in others)
+    return Saved(data, solver, *_result_of(document, data), view, scenario, rivals)
 
 
 def _settings_of(plain: Document, known: Mapping[str, type[Made]], what: str) -> Made:
@@ -160,7 +169,8 @@ def _check_view(value: Any, depth: int) -> None:
 
 def _result_of(document: Document, data: Observations) -> tuple[Any, Any]:
     # A track may have no rows, so a solver's k can pass their number.
-    most = max(len(data), document["solver"]["values"].get("k", 0), 1) - 1
+    k = document["solver"]["values"].get("k")
+    most = max(len(data), k if isinstance(k, int) else 1, tracks_needed(data)) - 1
     return (
         _per_row(document, "labels", int, len(data), CLUTTER, most),
         _per_row(document, "confidence", float, len(data), 0, 1),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from trackwidgets.data.times import as_dates, as_seconds
 from trackwidgets.exports.source import Call, Code, statement
 from trackwidgets.parameters import Settings
 from trackwidgets.scenarios import Scenario
+from trackwidgets.solvers.custom import CustomSolver
 from trackwidgets.solvers.solver import Solver
 
 # About 2 MB of source. More would stall the editor that it is pasted into.
@@ -31,6 +32,7 @@ def script(
     scenario: Scenario | None = None,
     file: str = "",
     options: Mapping[str, Any] | None = None,
+    rivals: Sequence[Solver] = (),
 ) -> str:
     """Python that ends with `fit` and `app`.
 
@@ -56,12 +58,22 @@ def script(
             "",
             *lines,
             *pins,
-            statement("solver", Call(f"tw.{type(solver).__name__}", (), _changed(solver))),
+            statement("solver", _call(solver)),
             "fit = solver.fit(data)",
-            "app = tw.Explorer(data, solver)",
+            statement(
+                "app", Call("tw.Compare", [Code("data"), [Code("solver"), *map(_call, rivals)]])
+            )
+            if rivals
+            else "app = tw.Explorer(data, solver)",
             "app\n",
         ]
     )
+
+
+def _call(solver: Solver) -> Call:
+    """A user's own solver must be defined where the script runs."""
+    prefix = "" if isinstance(solver, CustomSolver) else "tw."
+    return Call(prefix + type(solver).__name__, (), _changed(solver))
 
 
 def _changed(settings: Settings) -> dict[str, Any]:

@@ -11,10 +11,13 @@ import numpy as np
 from trackwidgets.analysis.scores import mistakes
 from trackwidgets.arrays import Bools, Floats, Ints
 from trackwidgets.data.globe import narrowing
+from trackwidgets.data.grouping import by_label
 from trackwidgets.data.identities import CLUTTER
 from trackwidgets.data.observations import Observations
+from trackwidgets.data.pins import FREE
 from trackwidgets.figures.scene import Axis, Points, extent
-from trackwidgets.solvers.fit import Curve, Fit
+from trackwidgets.solvers.fit import Fit
+from trackwidgets.solvers.tracks import Curve
 
 UNFITTED = -2
 _CURVE_POINTS = (200, 1200)
@@ -31,6 +34,10 @@ class Picture:
     """The track that the user has picked."""
     focus: str = ""
     """The part of the data that the user has asked to see, where a view shows only some."""
+    ringed: Bools | None = None
+    """The fit's rows to ring, if not its mistakes."""
+    by_truth: bool = False
+    """Whether rows take the colours of their true tracks."""
 
     @cached_property
     def rows(self) -> Ints:
@@ -40,6 +47,8 @@ class Picture:
     @cached_property
     def labels(self) -> Ints:
         """The track of each of `rows`."""
+        if self.by_truth:
+            return self.data.true_labels[self.rows]
         return self._carried(self.fit.labels if self.fit else None, UNFITTED)
 
     @cached_property
@@ -58,7 +67,8 @@ class Picture:
         rows = self.rows[kept]
         t = np.empty(0) if x is self.data.t else self.data.t[rows]
         source, track, percent, ringed = (look[kept] for look in self._looks)
-        return Points(x[rows], y[rows], t, rows, source, track, percent, ringed)
+        pins = np.empty(0) if self.data.pins is None else self.data.pins[rows]
+        return Points(x[rows], y[rows], t, rows, source, track, percent, ringed, pins != FREE)
 
     def time_axis(self, labelled: bool = True) -> Axis:
         data = self.data
@@ -97,7 +107,8 @@ class Picture:
         truth = self.data.true_labels[self.rows]
         source = np.where(truth == CLUTTER, self.data.true_track_count, truth)
         percent = (100 * self._carried(fit.confidence if fit else None, 0.8)).round()
-        ringed = self._carried(mistakes(fit) if fit else None, False)
+        marked = mistakes(fit) if fit and self.ringed is None else self.ringed
+        ringed = self._carried(marked, False)
         return source, self.labels, percent.astype(np.uint8), ringed
 
     def _carried(self, values: np.ndarray | None, otherwise: float) -> np.ndarray:
@@ -107,14 +118,3 @@ class Picture:
             same = self.data.t[:shared] == self.fit.data.t[:shared]
             np.copyto(carried[:shared], values[:shared], where=same)
         return carried[self.rows]
-
-
-def by_label(labels: Ints, order: Ints) -> Iterator[tuple[int, Ints]]:
-    """Each label from 0 up that has rows, and those rows as `order` has them."""
-    rows = order[labels[order] >= 0]
-    keys = labels[rows]
-    # The smallest type lets NumPy use its radix sort.
-    rows = rows[np.argsort(keys.astype(np.min_scalar_type(keys.max(initial=0))), kind="stable")]
-    for label, group in enumerate(np.split(rows, np.cumsum(np.bincount(keys))[:-1])):
-        if len(group):
-            yield label, group

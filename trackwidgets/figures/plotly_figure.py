@@ -101,7 +101,7 @@ def _axis(
     axis: Axis, domain: tuple[float, float], anchor: str, matches: str | None
 ) -> dict[str, Any]:
     return {
-        "title": _plain(axis.title) if axis.labelled else None,
+        "title": as_text(axis.title) if axis.labelled else None,
         "range": list(_along(axis, np.array(axis.extent))),
         "showticklabels": axis.labelled,
         "zeroline": False,
@@ -111,7 +111,7 @@ def _axis(
     }
 
 
-def _plain(text: str) -> str:
+def as_text(text: str) -> str:
     """Plotly reads tags in any text, and TeX between dollar signs."""
     return escape(text, quote=False).replace("$", "&#36;")
 
@@ -195,7 +195,7 @@ def _marks(marks: Marks) -> Trace:
         "x": marks.x,
         "y": marks.y,
         "mode": "markers+text",
-        "text": [_plain(label) for label in marks.labels],
+        "text": [as_text(label) for label in marks.labels],
         "textposition": "middle center" if marks.symbol == "text" else "top center",
         "hoverinfo": "skip",
         "marker": {"symbol": symbol, "size": size, "color": colour},

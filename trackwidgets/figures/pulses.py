@@ -6,8 +6,9 @@ from typing import cast
 
 import numpy as np
 
+from trackwidgets.data.grouping import by_label
 from trackwidgets.data.pulses import Pulses
-from trackwidgets.figures.picture import Picture, by_label
+from trackwidgets.figures.picture import Picture
 from trackwidgets.figures.scene import Axis, Layer, Line, Marks, Panel, extent, stacked
 
 _MAP_SHARE = 0.5

@@ -9,8 +9,9 @@ from typing import cast
 import numpy as np
 
 from trackwidgets.arrays import Bools, Floats, Ints
+from trackwidgets.data.grouping import by_label
 from trackwidgets.data.readings import Readings
-from trackwidgets.figures.picture import Picture, by_label
+from trackwidgets.figures.picture import Picture
 from trackwidgets.figures.roadmap import KNOTS, RoadMap, map_of
 from trackwidgets.figures.scene import Axis, Layer, Line, Marks, Panel, extent, stacked
 

@@ -44,6 +44,8 @@ class Points:
     percent: NDArray[np.uint8]
     """How sure the track is. Less sure points are paler."""
     ringed: Bools
+    pinned: Bools
+    """Empty where no row is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +108,7 @@ class Panel:
     """Left, top, right and bottom, as shares of the scene."""
     equal: bool = False
     """Whether a unit should be as long across as up."""
+    title: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +126,7 @@ class Scene:
     moment: float = 0.0
     """Where routes have their heads, while time is not playing."""
     dated: bool = False
+    rings: Literal["mistakes", "disputed"] = "mistakes"
 
 
 def extent(values: Floats, empty: Range = (0.0, 10.0), margin: float = 0.05) -> Range:

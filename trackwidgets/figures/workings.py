@@ -8,7 +8,7 @@ import numpy as np
 
 from trackwidgets.figures.picture import Picture
 from trackwidgets.figures.scene import Axis, Layer, Line, Marks, Panel, Shade, extent, stacked
-from trackwidgets.solvers.fit import Working
+from trackwidgets.solvers.tracks import Working
 
 _MAIN_SHARE = 0.56
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 
 import ipywidgets as ipw
@@ -12,20 +12,27 @@ from trackwidgets.data.observations import Observations
 from trackwidgets.figures.scene import Scene
 from trackwidgets.widgets.form import Form
 from trackwidgets.widgets.history import Edit, Leap
-from trackwidgets.widgets.live import LiveFit
 from trackwidgets.widgets.parts import Column, as_html, button, make, on_value, set_visible
+from trackwidgets.widgets.plot import Plot
 from trackwidgets.widgets.sheets import SHEETS, Sheet
 from trackwidgets.widgets.sheets.sheet import Action
-from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, Stroke
+from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, PIN, Stroke
 
 _NO_SHEET = "A stroke cannot give all the values of these rows. To draw, start an empty sheet."
 
 
 class DrawTab(Column):
-    def __init__(self, live: LiveFit, data: Observations, edit: Callable[[Edit], None]) -> None:
-        plot, complain = live.plot, live.status.complain
+    def __init__(
+        self,
+        plot: Plot,
+        scene: Callable[[], Scene],
+        complain: Callable[[Exception], None],
+        data: Observations,
+        edit: Callable[[Edit], None],
+        offer: Container[str] = ("draw",),
+    ) -> None:
         self._plot, self._data, self._edit, self._complain = plot, data, edit, complain
-        self._scene = live.scene
+        self._scene, self._offer = scene, offer
         self._sheets = {kind: kind() for kind in SHEETS}
         self._clock = (0.0, 10.0)
         self._begun: tuple[str, Observations, Scene | None] = ("", data, None)
@@ -43,7 +50,6 @@ class DrawTab(Column):
             for action in kind.actions
         }
         on_value(self.mode, self._start_sheet)
-        plot.on_stroke = self.apply
         super().__init__([self.mode, self.form, *self.buttons.values(), self._advice], "tw-tab")
 
     @property
@@ -58,7 +64,8 @@ class DrawTab(Column):
         sheet = self._sheet
         self.mode.value = type(sheet) if sheet else None
         self._advice.value = as_html(sheet.advice if sheet else _NO_SHEET)
-        tools = sheet.tools if sheet else (ERASE, PAN)
+        drawing = (sheet.tools if sheet else (ERASE,)) if "draw" in self._offer else ()
+        tools = [*drawing, *[PIN] * ("pin" in self._offer), PAN]
         self._plot.tools = [tool._asdict() for tool in tools]
         if self._plot.tool not in [tool.name for tool in tools]:
             self._plot.tool = PAN.name

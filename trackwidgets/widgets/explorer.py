@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from functools import partial
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,22 +12,23 @@ import traitlets
 
 from trackwidgets.data.observations import Observations
 from trackwidgets.exports.files import kind_of, write_atomically
-from trackwidgets.exports.reopening import as_saved
 from trackwidgets.exports.saved import Saved, loads
 from trackwidgets.scenarios import SCENARIOS
 from trackwidgets.solvers.fit import Fit
-from trackwidgets.solvers.solver import SOLVERS, Solver
+from trackwidgets.solvers.solver import Solver
 from trackwidgets.widgets import takeaway
-from trackwidgets.widgets.history import Edit, History, Leap
+from trackwidgets.widgets.hints import first_solver, hints_for
+from trackwidgets.widgets.history import Edit, History, Leap, as_edit
 from trackwidgets.widgets.live import LiveFit
-from trackwidgets.widgets.method import MethodCard, suited
-from trackwidgets.widgets.opened import Opened
+from trackwidgets.widgets.method import MethodCard
+from trackwidgets.widgets.offer import Offer
 from trackwidgets.widgets.outbox import Outbox
-from trackwidgets.widgets.parts import Column, Row, close_tree
+from trackwidgets.widgets.parts import Column, Row, close_tree, on_value, set_visible
+from trackwidgets.widgets.pinning import Pinner
+from trackwidgets.widgets.rivals import following
 from trackwidgets.widgets.sources import SourceCard
+from trackwidgets.widgets.strokes import PIN, Stroke
 from trackwidgets.widgets.viewpoint import Viewpoint
-
-_MOST_TRACKS_GUESSED = 12
 
 
 class Explorer(ipw.VBox):
@@ -36,34 +37,48 @@ class Explorer(ipw.VBox):
     Args:
         data: anything that a solver's `fit` takes. By default, two noisy crossing tracks.
         solver: by default k-means.
+        controls: show only these: a solver's parameters by name, a scenario's as "generate.noise",
+            and "solver", "draw", "generate", "upload", "pin", "steps", "compare" and "export".
+        show_truth: if False, true tracks and scores wait for a press of Reveal.
 
-    `data` and `solver` are traits: assign them and the controls follow, or observe them.
+    `data`, `solver` and `show_truth` are traits: observe them, or assign and the controls follow.
     """
 
     data: Any = traitlets.Any()
     solver: Any = traitlets.Any()
+    show_truth = traitlets.Bool(True)
 
-    def __init__(self, data: Any = None, solver: Solver | None = None) -> None:
-        if data is None:
-            scenario = SCENARIOS[(Solver if solver is None else _checked(solver))._example]()
-            first = Edit(scenario.generate(), Leap.REFRAME, scenario=scenario)
-        else:
-            first = _as_edit(data)
-        solver = _first_solver(first.data) if solver is None else _checked(solver)
+    def __init__(
+        self,
+        data: Any = None,
+        solver: Solver | None = None,
+        *,
+        controls: Iterable[str] | None = None,
+        show_truth: bool = True,
+    ) -> None:
+        example = SCENARIOS[(Solver if solver is None else checked(solver))._example]
+        first = as_edit(example() if data is None else data)
+        solver = first_solver(first.data) if solver is None else checked(solver)
+        self._offer = offer = Offer.of(controls, solver)
         self._history: History | None = History(first)
         self._pending: Edit | None = first
         self._assigned: Edit | None = None
+        self._followed: tuple[Any, Any] = (None, None)
         self._live = live = LiveFit(first.data, lambda _: self._show_method(), self._try_example)
-        self._sources = SourceCard(live, first, self._edit, self._restore)
-        self._method = MethodCard(solver, self._set_solver, live.status.complain)
-        live.plot.on_action = self._act
-        self._outbox = Outbox(self._download, live.status.complain)
-        main = Column([live.plot, Row([live.status, self._outbox], "tw-foot")], "tw-main")
+        complain = live.status.complain
+        self._sources = SourceCard(live, first, self._edit, self._restore, offer)
+        self._method = MethodCard(solver, self._set_solver, complain, self._compare, offer)
+        self._pinner, self._outbox = Pinner(live.scene), Outbox(self._download, complain)
+        live.plot.on_action, live.plot.on_stroke = self._act, self._on_stroke
+        set_visible(self._outbox, "export" in offer)
+        foot = Row([live.status, self._outbox], "tw-foot")
+        main = Column([live.plot, live.shelf, foot], "tw-main")
         side = Column([self._method, self._sources], "tw-side")
         strips = self._sources.generate.gallery, self._sources.upload.preview
-        parts = [Column([main, side], "tw-body"), *strips]
-        super().__init__(parts, _dom_classes=["tw-explorer"])
-        self._followed: tuple[Any, Any] = (None, None)
+        super().__init__([Column([main, side], "tw-body"), *strips], _dom_classes=["tw-explorer"])
+        on_value(self._method.lenses.steps, self._set_stepping)
+        traitlets.link((self, "show_truth"), (self._method.lenses.reveal, "value"))
+        self.show_truth = bool(show_truth)
         with self.hold_trait_notifications():
             self.data, self.solver = first.data, solver
 
@@ -92,9 +107,9 @@ class Explorer(ipw.VBox):
             viewpoint = Viewpoint.read(saved.view, os.fspath(path))
         except OSError as error:
             raise ValueError(f"Cannot read {os.fspath(path)}: {error.strerror}.") from None
-        app = cls(
-            Edit(saved.data, Leap.REFRAME, scenario=saved.scenario, saved=saved), saved.solver
-        )
+        first = Edit(saved.data, Leap.REFRAME, scenario=saved.scenario, saved=saved)
+        app = cls(first, saved.solver, controls=viewpoint.controls, show_truth=viewpoint.show_truth)
+        app._compare(saved.rivals)
         app._live.look_from(viewpoint)
         return app
 
@@ -112,12 +127,12 @@ class Explorer(ipw.VBox):
     def _read_data(self, proposal: Any) -> Observations:
         # A held assignment is checked again, as what it has become.
         if self._assigned is None or proposal["value"] is not self._assigned.data:
-            self._assigned = _as_edit(proposal["value"])
+            self._assigned = as_edit(proposal["value"])
         return self._assigned.data
 
     @traitlets.validate("solver")
     def _check_solver(self, proposal: Any) -> Solver:
-        return _checked(proposal["value"])
+        return checked(proposal["value"])
 
     @traitlets.observe("data", "solver")
     def _follow(self, _: object = None) -> None:
@@ -126,22 +141,53 @@ class Explorer(ipw.VBox):
         if self._history is None or (not edit and self._followed == (self.data, self.solver)):
             return
         if not edit and self.data != self._followed[0]:
-            edit = assigned or _as_edit(self.data)
+            edit, current = assigned or as_edit(self.data), self._history.current
+            if self.data.t is current.data.t and self.data.y is current.data.y:
+                edit = current.repinned(self.data)
             self._history.record(edit)
+        if self._followed[1] is not None:
+            self._live.rivals = following(self._live.rivals, self._followed[1], self.solver)
         self._followed = self.data, self.solver
         if edit:
             self._sources.show(edit)
-            possible = self._history.can_undo, self._history.can_redo, len(self.data)
-            names = zip(("undo", "redo", "clear"), possible, strict=True)
-            self._live.plot.actions = [name for name, can in names if can]
-        saved = self._history.current.saved
-        finish = partial(as_saved, saved) if saved and saved.solver == self.solver else None
-        self._live.update(self.solver, self.data, bool(edit and edit.leap), finish)
-        self._show_method()
+            barred = {"clear"} if "draw" not in self._offer else set()
+            self._live.plot.actions = [name for name in self._history.actions if name not in barred]
+        self._refit(reframe=bool(edit and edit.leap))
+
+    @traitlets.observe("show_truth")
+    def _follow_truth(self, _: object) -> None:
+        set_visible(self._method.lenses.reveal, True)
+        self._live.show_truth = self.show_truth
+        self._live.refresh()
+
+    def _refit(self, reframe: bool = False) -> None:
+        if self._history is not None:
+            saved = self._history.current.saved
+            saved = saved if saved and saved.solver == self.solver else None
+            self._live.update(self.solver, self.data, reframe, saved)
+            self._show_method()
 
     def _show_method(self) -> None:
         with self._live.scheduler.lock:
             self._method.show(self.solver, self.data, self._live.fit)
+            self._method.lenses.show(self.solver, self._live.rivals, self.data)
+
+    def _compare(self, rivals: Sequence[Solver]) -> None:
+        if tuple(rivals) != self._live.rivals:
+            self._live.rivals = tuple(rivals)
+            self._refit()
+
+    def _set_stepping(self, on: bool) -> None:
+        self._live.set_stepping(on)
+        self._refit()
+
+    def _on_stroke(self, stroke: Stroke) -> None:
+        if stroke.tool != PIN.name:
+            self._sources.draw.apply(stroke)
+        elif self._history is not None:
+            edit = self._pinner.pinned(self._history.current, stroke, self._live.plot.pin_to)
+            if edit.data != self.data:
+                self._edit(edit)
 
     def _set_solver(self, solver: Solver) -> None:
         if solver == self.solver:
@@ -149,29 +195,15 @@ class Explorer(ipw.VBox):
         self.solver = solver
 
     def _edit(self, edit: Edit) -> None:
-        if self._history is None:
-            return
-        before = self._history.current.scenario
-        self._history.record(edit)
-        hints = edit.scenario.hints if edit.scenario else {}
-        if before and edit.leap < Leap.NEW_UNITS:
-            # A setting that the user has changed stays, until the scenario asks for another.
-            hints = {
-                name: value for name, value in hints.items() if value != before.hints.get(name)
-            }
-        count = edit.data.true_track_count
-        if (
-            edit.opened
-            and count != self.data.true_track_count
-            and 0 < count <= _MOST_TRACKS_GUESSED
-        ):
-            hints = {"k": count}
-        self._apply(edit, hints | (self._count_hint(edit.data) if edit.drawn else {}))
+        if self._history is not None:
+            hints = hints_for(edit, self._history.current, self.solver)
+            self._history.record(edit)
+            self._apply(edit, hints)
 
     def _content(self, kind: str) -> bytes:
         if self._history is None:
             raise ValueError("This explorer is closed, and has no result.")
-        return takeaway.content(kind, self._history.current, self.solver, self._live)
+        return takeaway.content(kind, self._history.current, self.solver, self._live, self._offer)
 
     def _download(self, kind: str) -> tuple[str, bytes] | None:
         if self._history is None or (kind != "code" and self._live.scheduler.busy):
@@ -183,10 +215,12 @@ class Explorer(ipw.VBox):
             edit = Edit(saved.data, Leap.NEW_UNITS, scenario=saved.scenario, saved=saved)
             self._history.record(edit)
             self._take(edit, saved.solver)
+            self._compare(saved.rivals)
+            self.show_truth = viewpoint.show_truth
             self._live.look_from(viewpoint)
 
     def _try_example(self) -> None:
-        self._sources.tabs.value = "Generate"
+        self._sources.turn_to("Generate")
         self._sources.generate.gallery.chosen = self.solver._example
 
     def _act(self, action: str) -> None:
@@ -195,19 +229,16 @@ class Explorer(ipw.VBox):
         if action == "clear":
             self._sources.draw.clear()
         else:
+            before = self._history.current
             edit = self._history.undo() if action == "undo" else self._history.redo()
-            self._apply(edit, self._count_hint(edit.data))
-
-    def _count_hint(self, data: Observations) -> dict[str, Any]:
-        """k follows the true tracks as they are drawn, unless the user has set it otherwise."""
-        agreed = getattr(self.solver, "k", None) == self.data.true_track_count or not len(self.data)
-        return {"k": data.true_track_count} if agreed and data.true_track_count else {}
+            self._apply(edit, hints_for(edit, before, self.solver, retraced=True))
 
     def _apply(self, edit: Edit, hints: dict[str, Any]) -> None:
         solver = self._method.suited_to(edit.data, edit.leap is Leap.NEW_UNITS)._taking(hints)
         if edit.leap is Leap.NEW_UNITS:
             solver = solver._without_units()
             self._method.forget_units()
+            self._live.rivals = tuple(rival._without_units() for rival in self._live.rivals)
         self._take(edit, solver)
 
     def _take(self, edit: Edit, solver: Solver) -> None:
@@ -218,22 +249,7 @@ class Explorer(ipw.VBox):
         self._follow()
 
 
-def _as_edit(data: Any) -> Edit:
-    if isinstance(data, Edit | Observations):
-        return data if isinstance(data, Edit) else Edit(data, Leap.REFRAME)
-    opened = Opened.of(data)
-    if opened.data is None:
-        raise opened.error or ValueError()
-    return Edit(opened.data, Leap.REFRAME, opened=opened)
-
-
-def _first_solver(data: Observations) -> Solver:
-    count = data.true_track_count
-    k = count if 0 < count <= _MOST_TRACKS_GUESSED else 2
-    return suited(data, [kind() for kind in SOLVERS.values()])._taking({"k": k})
-
-
-def _checked(solver: Any) -> Solver:
+def checked(solver: Any) -> Solver:
     if not isinstance(solver, Solver):
         raise TypeError(
             f"solver must be a solver with its settings, as KMeans(k=2), not {solver!r}."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from functools import partial
 from typing import Any
 
@@ -18,10 +18,13 @@ class Form(Column):
     """`changed` gets the new settings and the name of the one that moved."""
 
     def __init__(
-        self, changed: Callable[[Any, str], None], complain: Callable[[Exception], None]
+        self,
+        changed: Callable[[Any, str], None],
+        complain: Callable[[Exception], None],
+        only: Container[str] | None = None,
     ) -> None:
         super().__init__()
-        self._changed, self._complain = changed, complain
+        self._changed, self._complain, self._only = changed, complain, only
         self._shown: tuple[Settings, Observations, Mapping[str, Any]] | None = None
         self.controls: dict[str, Control] = {}
 
@@ -34,6 +37,7 @@ class Form(Column):
             self.controls = {
                 name: control_for(parameter, partial(self._change, name))
                 for name, parameter in settings.parameters.items()
+                if self._only is None or name in self._only
             }
         idle = settings._idle(data)
         for name, control in self.controls.items():
@@ -52,8 +56,9 @@ class Form(Column):
             self.show(*self._shown)
 
     def _lay_out(self) -> None:
-        rows = [row for row in self.controls.values() if not row.parameter.folded]
-        if folded := [row for row in self.controls.values() if row.parameter.folded]:
+        folded = [row for row in self.controls.values() if row.parameter.folded and not self._only]
+        rows = [row for row in self.controls.values() if row not in folded]
+        if folded:
             more = Column(folded)
             fold = make(ipw.ToggleButton, description="More settings", _dom_classes=["tw-fold"])
             set_visible(more, False)

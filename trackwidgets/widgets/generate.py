@@ -22,6 +22,7 @@ from trackwidgets.figures.views import views_of
 from trackwidgets.scenarios import SCENARIOS, Scenario
 from trackwidgets.widgets.form import Form
 from trackwidgets.widgets.history import Edit, Leap
+from trackwidgets.widgets.offer import Offer
 from trackwidgets.widgets.parts import Column, as_html, bundle, make, on_value
 
 _THUMBNAIL_DOTS = 160
@@ -36,12 +37,14 @@ class Gallery(anywidget.AnyWidget):
 
 
 class GenerateTab(Column):
-    def __init__(self, edit: Callable[[Edit], None], complain: Callable[[Exception], None]) -> None:
+    def __init__(
+        self, edit: Callable[[Edit], None], complain: Callable[[Exception], None], offer: Offer
+    ) -> None:
         self._edit = edit
         self._scenario = next(iter(SCENARIOS.values()))()
         self._in_use = False
-        self.gallery = Gallery(items=[_card(name) for name in SCENARIOS])
-        self.form = Form(self._adjust, complain)
+        self.gallery = Gallery(items=[_card(name) for name in SCENARIOS if "generate" in offer])
+        self.form = Form(self._adjust, complain, offer.of_scenario)
         self._summary = make(ipw.HTML)
         on_value(self.gallery, self._choose, "chosen")
         super().__init__([self.form, self._summary], "tw-tab")

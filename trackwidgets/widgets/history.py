@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from trackwidgets.data.observations import Observations
 from trackwidgets.exports.saved import Saved
 from trackwidgets.scenarios import Scenario
+from trackwidgets.scenarios.scenario import origin_of
 from trackwidgets.widgets.opened import Opened
 
 MOST_STEPS = 200
@@ -31,12 +32,16 @@ class Edit(NamedTuple):
     gesture: Hashable = None
     """Edits in a row that share a gesture are undone as one."""
     scenario: Scenario | None = None
-    """What generated exactly this data."""
+    """What generated exactly these rows."""
     opened: Opened | None = None
-    """The table that exactly this data was read from."""
+    """The table that exactly these rows were read from."""
     saved: Saved | None = None
     """The saved explorer that exactly this data came in."""
     drawn: bool = False
+
+    def repinned(self, data: Observations) -> Edit:
+        """The same rows, from the same source, with other pins."""
+        return Edit(data, scenario=self.scenario, opened=self.opened)
 
 
 class History:
@@ -49,12 +54,10 @@ class History:
         return self._done[-1]
 
     @property
-    def can_undo(self) -> bool:
-        return len(self._done) > 1
-
-    @property
-    def can_redo(self) -> bool:
-        return bool(self._undone)
+    def actions(self) -> list[str]:
+        """Those of "undo", "redo" and "clear" that can be done now."""
+        possible = {"undo": self._done[1:], "redo": self._undone, "clear": len(self.current.data)}
+        return [name for name, can in possible.items() if can]
 
     def record(self, edit: Edit) -> None:
         if edit.gesture is not None and edit.gesture == self.current.gesture and not self._undone:
@@ -72,3 +75,17 @@ class History:
     def redo(self) -> Edit:
         self._done.append(self._undone.pop())
         return self.current
+
+
+def as_edit(source: Any) -> Edit:
+    """`source` is a scenario, or anything that `read` takes."""
+    if isinstance(source, Edit):
+        return source
+    if isinstance(source, Observations):
+        return Edit(source, Leap.REFRAME, scenario=origin_of(source))
+    if isinstance(source, Scenario):
+        return Edit(source.generate(), Leap.REFRAME, scenario=source)
+    opened = Opened.of(source)
+    if opened.data is None:
+        raise opened.error or ValueError()
+    return Edit(opened.data, Leap.REFRAME, opened=opened)

@@ -5,19 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from trackwidgets.data.observations import Observations
+from trackwidgets.exports.reopening import as_saved
+from trackwidgets.exports.saved import Saved
 from trackwidgets.figures.colouring import inherit_slots
+from trackwidgets.figures.comparison import side_by_side
 from trackwidgets.figures.picture import Picture
 from trackwidgets.figures.scene import Scene
 from trackwidgets.figures.views import focus_at, scene_of, views_of
 from trackwidgets.solvers.fit import Fit
+from trackwidgets.solvers.job import Job
 from trackwidgets.solvers.solver import Solver, UnsuitableDataError
-from trackwidgets.widgets import wire
+from trackwidgets.widgets import rivals, wire
+from trackwidgets.widgets.parts import Column, close_tree, on_value
 from trackwidgets.widgets.plot import Plot
-from trackwidgets.widgets.scheduler import Failed, Finish, Fitted, Mode, News, Scheduler, Waiting
+from trackwidgets.widgets.scheduler import Failed, Fitted, Mode, News, Scheduler, Waiting
 from trackwidgets.widgets.status import Status
 from trackwidgets.widgets.strokes import Stroke
+from trackwidgets.widgets.traces import Stepper
 from trackwidgets.widgets.viewpoint import Viewpoint
 
 # Shorter waits pass without a progress bar, which would only flicker.
@@ -33,7 +40,12 @@ class LiveFit:
         self.scheduler = Scheduler(self._hear)
         self.plot = Plot()
         self.status = Status(self.scheduler.cancel, self.scheduler.retry, on_offer)
-        self.fit: Fit | None = None
+        self.shelf = Column()
+        """Holds the step player, once it is wanted."""
+        self.stepper: Stepper | None = None
+        self.rivals: tuple[Solver, ...] = ()
+        self.show_truth = True
+        self._news: Fitted | None = None
         self._on_fit = on_fit
         self._data = self._painted = data
         self._slots: list[int] = []
@@ -44,13 +56,19 @@ class LiveFit:
         self.plot.on_click = self._on_click
 
     @property
+    def fit(self) -> Fit | None:
+        return self._news.fit if self._news else None
+
+    @property
     def picture(self) -> Picture:
-        return Picture(self._data, self.fit, self.plot.selected, self._focus)
+        data = self._data if self.show_truth else self._data.without_truth()
+        return Picture(data, self._visible(self._step or self.fit), self.plot.selected, self._focus)
 
     @property
     def viewpoint(self) -> Viewpoint:
         plot = self.plot
-        return self._awaited or Viewpoint(plot.view, dict(plot.ranges), self._slots, plot.selected)
+        shown = self._awaited or Viewpoint(plot.view, dict(plot.ranges), self._slots, plot.selected)
+        return shown._replace(show_truth=self.show_truth)
 
     def look_from(self, viewpoint: Viewpoint) -> None:
         with self.scheduler.lock, self._own_changes():
@@ -63,13 +81,28 @@ class LiveFit:
         """The latest data in the chosen view, which the plot may not be showing yet."""
         return scene_of(self.picture, self._chosen_view)
 
+    def set_stepping(self, on: bool) -> None:
+        with self.scheduler.lock:
+            if self.stepper:
+                close_tree(self.stepper)
+            self.stepper = Stepper() if on else None
+            self.shelf.children = [self.stepper] if self.stepper else []
+            if self.stepper:
+                on_value(self.stepper, self._on_step, "place")
+
+    def refresh(self) -> None:
+        with self.scheduler.lock:
+            self._paint()
+            news = self._news
+            if news and news.rivals:
+                self.status.show_table(rivals.as_table(news, self.show_truth))
+            elif news and (fit := self.picture.fit):
+                self.status.show_fit(news._replace(fit=fit))
+
     def update(
-        self,
-        solver: Solver,
-        data: Observations,
-        reframe: bool = False,
-        finish: Finish | None = None,
+        self, solver: Solver, data: Observations, reframe: bool = False, saved: Saved | None = None
     ) -> None:
+        """With `saved`, its labels stand."""
         with self.scheduler.lock:
             if not data.is_like(self._data):
                 reframe, self._chosen_view = True, ""
@@ -77,24 +110,37 @@ class LiveFit:
             self.status.complain(None)
             afresh = reframe or not len(data)
             if afresh:
-                self.fit, self._slots = None, []
+                self._news, self._slots = None, []
                 self._select(None)
                 self.status.show_plain("Fitting…" if len(data) else "No points yet.")
             # Otherwise the fit is about to paint, and painting first would make colours blink.
             if afresh or self.scheduler.mode is Mode.ON_DEMAND:
                 self._paint(reframe)
+            finish = partial(_finish, saved, self.rivals, self._news, self.stepper is not None)
             self.scheduler.submit(solver, data, afresh, finish)
+
+    @property
+    def _step(self) -> Fit | None:
+        """The step on show, unless that is the last."""
+        steps = (self.fit and self.fit._steps) or ()
+        place = self.stepper.place if self.stepper else -1
+        return steps[place].fit if 0 <= place < len(steps) - 1 else None
+
+    def _visible(self, fit: Fit | None) -> Fit | None:
+        return fit if self.show_truth or fit is None else fit._without_truth()
 
     def _hear(self, news: News) -> None:
         if isinstance(news, Fitted):
             fit, earlier = news.fit, self.fit
             lit = self._slots[self.plot.selected :][:1] if self.plot.selected is not None else []
             self._slots = inherit_slots(fit, earlier, self._slots) if earlier else [*range(fit.k)]
-            self.fit = fit
+            self._news = news
+            if self.stepper and fit._steps:
+                with self._own_changes():
+                    self.stepper.show(fit._steps)
             self._select(next((self._slots.index(s) for s in lit if s in self._slots), None))
             self._dress()
-            self._paint()
-            self.status.show_fit(news)
+            self.refresh()
             self._on_fit(fit)
             return
         if self._painted is not self._data:
@@ -129,6 +175,11 @@ class LiveFit:
             if change["name"] != "ranges" or wire.is_crowded(self.plot.shown):
                 self._paint()
 
+    def _on_step(self, _: int) -> None:
+        with self.scheduler.lock:
+            if not self._painting:
+                self.refresh()
+
     def _on_click(self, click: Stroke) -> None:
         with self.scheduler.lock:
             if focus := focus_at(self.picture, click.panel, click.path[0], click.pixel):
@@ -150,7 +201,15 @@ class LiveFit:
         with self._own_changes(), plot.hold_sync():
             plot.view = self._chosen_view if self._chosen_view in views else views[0]
             plot.views = views
-            plot.show(replace(scene_of(picture, plot.view), slots=self._slots, hint=hint), reframe)
+            plot.show(replace(self._composed(picture, plot.view), hint=hint), reframe)
+
+    def _composed(self, picture: Picture, view: str) -> Scene:
+        news, step = self._news, self._step
+        slots = inherit_slots(step, news.fit, self._slots) if news and step else self._slots
+        if not (news and news.rivals):
+            return replace(scene_of(picture, view), slots=slots)
+        fits = [self._visible(one.fit) if isinstance(one, Fitted) else None for one in news.rivals]
+        return side_by_side(picture, fits, rivals.titles(news), view, slots)
 
     @contextmanager
     def _own_changes(self) -> Iterator[None]:
@@ -159,3 +218,18 @@ class LiveFit:
             yield
         finally:
             self._painting = before
+
+
+def _finish(
+    saved: Saved | None,
+    others: tuple[Solver, ...],
+    earlier: Fitted | None,
+    stepping: bool,
+    news: Fitted,
+    job: Job,
+) -> Fitted:
+    if saved and not job.rough:
+        news = news._replace(fit=as_saved(saved, news.fit, job.beside(None)))
+    if stepping and not job.rough:
+        news.fit._record(job.beside(None))
+    return rivals.fit_rivals(others, earlier, news, job)

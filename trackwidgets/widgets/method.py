@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import ipywidgets as ipw
 
 from trackwidgets.data.observations import Observations
+from trackwidgets.parameters import AUTO
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.solver import SOLVERS, Solver
 from trackwidgets.widgets.form import Form
-from trackwidgets.widgets.parts import Column, make, on_value
+from trackwidgets.widgets.lenses import Lenses
+from trackwidgets.widgets.offer import Offer
+from trackwidgets.widgets.parts import Column, make, on_value, set_visible
+from trackwidgets.widgets.traces import Criterion
 
 # These mean the same to every solver that has them, so they stay when the solver changes.
 _SHARED = ("k", "clutter", "refine", "seed")
@@ -23,14 +27,21 @@ class MethodCard(Column):
         solver: Solver,
         chosen: Callable[[Solver], None],
         complain: Callable[[Exception], None],
+        compare: Callable[[Sequence[Solver]], None],
+        offer: Offer,
     ) -> None:
         self._solver, self._chosen = solver, chosen
         self._last_used: dict[type[Solver], Solver] = {}
         self._picking = False
         self.picker = make(ipw.ToggleButtons, _dom_classes=["tw-tabs", "tw-picker"])
-        self.form = Form(lambda changed, _: chosen(changed), complain)
+        self.form = Form(lambda changed, _: chosen(changed), complain, offer.names)
+        self.lenses = Lenses(offer, compare, self._switched)
+        self.criterion: Criterion | None = None
+        self._counted: Fit | None = None
+        self._may_count = "k" in offer
+        set_visible(self.picker, "solver" in offer)
         on_value(self.picker, self._pick)
-        super().__init__([self.picker, self.form], "tw-card", "tw-method")
+        super().__init__([self.picker, self.form, self.lenses], "tw-card", "tw-method")
 
     def show(self, solver: Solver, data: Observations, fit: Fit | None) -> None:
         kind = type(solver)
@@ -43,12 +54,29 @@ class MethodCard(Column):
         self.picker.value = kind
         self._picking = False
         self.form.show(solver, data, fit.learned if fit and type(fit.solver) is kind else None)
+        self._show_criterion(data, fit)
 
     def suited_to(self, data: Observations, is_new: bool) -> Solver:
         return suited(data, [self._solver, *map(self._switched, SOLVERS.values())], is_new)
 
     def forget_units(self) -> None:
         self._last_used = {kind: old._without_units() for kind, old in self._last_used.items()}
+
+    def _show_criterion(self, data: Observations, fit: Fit | None) -> None:
+        """It stays while k is picked by hand, for as long as all else is the same."""
+        if fit and fit.criterion is not None and self._may_count:
+            self._counted = fit
+        counted, solver = self._counted, self._solver
+        if counted and (counted.data is not data or counted.solver != solver._taking({"k": AUTO})):
+            counted = self._counted = counted if solver.values.get("k") == AUTO else None
+        if counted and counted.criterion is not None:
+            if self.criterion is None:
+                self.criterion = Criterion(lambda k: self._chosen(self._solver.replace(k=k)))
+                self.children = [self.picker, self.form, self.criterion, self.lenses]
+            k = solver.values["k"]
+            self.criterion.show(counted.criterion, counted.k if k == AUTO else k)
+        if self.criterion is not None:
+            set_visible(self.criterion, counted is not None)
 
     def _pick(self, kind: type[Solver]) -> None:
         if not self._picking:

@@ -30,6 +30,8 @@ class Plot(anywidget.AnyWidget):
     """The track that is lit."""
     tools: traitlets.List[Any] = traitlets.List([PAN._asdict()]).tag(sync=True)
     tool = traitlets.Unicode(PAN.name).tag(sync=True)
+    pin_to = traitlets.Int(0).tag(sync=True)
+    """The pin tool's track; -1 for clutter, and -2 to free rows."""
     actions: traitlets.List[str] = traitlets.List().tag(sync=True)
     """Those of "undo", "redo" and "clear" that can be done now."""
 

@@ -32,6 +32,7 @@ class Fitted(NamedTuple):
     fit: Fit
     seconds: float
     final: bool
+    rivals: tuple[Fitted | Failed, ...] = ()
 
 
 class Waiting(NamedTuple):
@@ -42,6 +43,7 @@ class Waiting(NamedTuple):
 
 class Failed(NamedTuple):
     error: Exception
+    solver: Solver
 
 
 class Cancelled(NamedTuple):
@@ -49,8 +51,8 @@ class Cancelled(NamedTuple):
 
 
 News = Fitted | Waiting | Failed | Cancelled
-Finish = Callable[[Fit, Job], Fit]
-"""Work that follows the full fit, and may replace it."""
+Finish = Callable[[Fitted, Job], Fitted]
+"""Work that follows each fit, on its thread."""
 
 
 class Mode(Enum):
@@ -71,11 +73,11 @@ class Mode(Enum):
 class _Request:
     solver: Solver
     data: Observations
-    finish: Finish | None = None
+    finish: Finish
     outcome: Fitted | Failed | Cancelled | None = None
 
 
-class _InterruptedError(Exception):
+class StoppedError(Exception):
     pass
 
 
@@ -92,7 +94,7 @@ class _Run(Job):
     def checkpoint(self, done: float | None = None) -> None:
         super().checkpoint(done)
         if self._unwanted(self.seconds):
-            raise _InterruptedError
+            raise StoppedError
 
 
 class Scheduler:
@@ -115,7 +117,11 @@ class Scheduler:
         return self.mode is Mode.THREAD and self._pending() is not None
 
     def submit(
-        self, solver: Solver, data: Observations, afresh: bool = False, finish: Finish | None = None
+        self,
+        solver: Solver,
+        data: Observations,
+        afresh: bool = False,
+        finish: Finish = lambda news, _: news,
     ) -> None:
         with self.lock:
             self._request = _Request(solver, data, finish)
@@ -144,12 +150,15 @@ class Scheduler:
             self.lock.notify_all()
 
     def result(self) -> Fit:
+        return self.outcome().fit
+
+    def outcome(self) -> Fitted:
         """Wait for the full fit of the latest request, and resume it if it was cancelled."""
         with self.lock:
             while self._request:
                 outcome = self._request.outcome
                 if isinstance(outcome, Fitted):
-                    return outcome.fit
+                    return outcome
                 if isinstance(outcome, Failed):
                     raise outcome.error
                 if isinstance(outcome, Cancelled):
@@ -204,14 +213,12 @@ class Scheduler:
         news: Fitted | Failed | None = None
         try:
             fit = request.solver._run(request.data, run)
-            if request.finish and not run.rough:
-                fit = request.finish(fit, run)
-            news = Fitted(fit, run.seconds, not run.rough)
-        except _InterruptedError:
+            news = request.finish(Fitted(fit, run.seconds, not run.rough), run)
+        except StoppedError:
             pass
         except Exception as error:
             # Only the full fit's failure counts.
-            news = None if run.rough else Failed(error)
+            news = None if run.rough else Failed(error, request.solver)
         with self.lock:
             self._run = None
             if news is None or epoch != self._epoch:

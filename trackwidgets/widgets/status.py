@@ -7,10 +7,11 @@ from html import escape
 
 import ipywidgets as ipw
 
-from trackwidgets.analysis.scores import score
+from trackwidgets.analysis.scores import headline_scores
 from trackwidgets.data.identities import UNKNOWN
 from trackwidgets.widgets.parts import Row, as_html, button, make, set_visible
 from trackwidgets.widgets.scheduler import Fitted, Waiting
+from trackwidgets.widgets.wording import duration, percent
 
 _COMPILING = "Compiling the solver with numba. This happens once, and is then kept on disk."
 
@@ -31,6 +32,11 @@ class Status(Row):
     def show_fit(self, news: Fitted) -> None:
         self._notes = "".join(map(as_html, news.fit.notes))
         self._show_line("".join(_figures(news)))
+
+    def show_table(self, table: str) -> None:
+        """It stays through a wait, so that the page does not jump."""
+        self._notes = table
+        self._show_line("")
 
     def show_progress(self, news: Waiting) -> None:
         if news.compiling:
@@ -77,23 +83,18 @@ def _figures(news: Fitted) -> list[str]:
     fit = news.fit
     figures = []
     if (fit.data.true_labels[fit.used] != UNKNOWN).any():
-        scores = score(fit)
+        accuracy, purity, track_error = headline_scores(fit)
         meaning = "Rows on their true track. Mistakes are ringed, and true tracks dashed."
-        figures.append((f"<b>{_percent(scores.accuracy)}</b> right", meaning))
+        figures.append((f"<b>{percent(accuracy)}</b> right", meaning))
         meaning = "Rows from the commonest true track of their fitted track."
-        figures.append((f"purity {_percent(scores.purity)}", meaning))
-        if scores.track_error is not None:
+        figures.append((f"purity {percent(purity)}", meaning))
+        if track_error is not None:
             meaning = "Root-mean-square distance from the fitted tracks to the true ones."
-            figures.append((f"track error {scores.track_error:.3g}", meaning))
+            figures.append((f"track error {track_error:.3g}", meaning))
     if fit.objective:
         name, value = fit.objective
         figures.append((f"{escape(name)} {value:.4g}", "What the solver optimises."))
-    seconds = news.seconds
-    duration = f"{seconds:.1f} s" if seconds >= 1 else f"{max(seconds * 1000, 1):.0f} ms"
-    figures.append((f"{len(fit.data):,} rows in {duration}", "How long the solver took."))
+    figures.append(
+        (f"{len(fit.data):,} rows in {duration(news.seconds)}", "How long the solver took.")
+    )
     return [f'<span title="{meaning}">{text}</span>' for text, meaning in figures]
-
-
-def _percent(share: float) -> str:
-    """Never 100% while a row is wrong."""
-    return "100%" if share == 1 else f"{min(share, 0.999):.1%}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -25,6 +26,7 @@ class Tool(NamedTuple):
 BRUSH = Tool("brush", "Brush", "b", "Drag to scatter points along a new track")
 POINT = Tool("point", "Point", "p", "Click to add one point", 3)
 ERASE = Tool("erase", "Erase", "e", "Drag to remove points", 14)
+PIN = Tool("pin", "Pin", "n", "Brush over rows, or loop round them, to pin them to a track", 10)
 PAN = Tool("pan", "Pan", "m", "Drag to move the view; click, then scroll, to zoom")
 
 
@@ -76,15 +78,36 @@ class Stroke:
         corner = self.ranges[:, 0]
         trail = (self.at(np.linspace(0, length, int(length / 2) + 2)) - corner) / self.pixel
         low, high = trail.min(axis=0) - radius, trail.max(axis=0) + radius
-        rows = [np.empty(0, dtype=np.int64)]
+        found = [np.empty(0, dtype=np.int64)]
+        for rows, places in self._within(scene, low, high):
+            gaps = KDTree(trail).query(places, distance_upper_bound=radius)[0]
+            found.append(rows[np.isfinite(gaps)])
+        return np.concatenate(found)
+
+    @property
+    def is_loop(self) -> bool:
+        """Whether it ends near its start, and has gone round something."""
+        x, y = ((self.path - self.path[0]) / self.pixel).T
+        area, length = abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2, self.travelled[-1]
+        return bool(np.hypot(x[-1], y[-1]) < 0.2 * length and area > PIN.radius * length / 2)
+
+    def enclosed(self, scene: Scene) -> Ints:
+        """The rows whose points lie inside the path."""
+        from matplotlib.path import Path
+
+        outline = (self.path - self.ranges[:, 0]) / self.pixel
+        candidates = self._within(scene, outline.min(axis=0), outline.max(axis=0))
+        found = [rows[Path(outline).contains_points(places)] for rows, places in candidates]
+        return np.concatenate([np.empty(0, dtype=np.int64), *found])
+
+    def _within(self, scene: Scene, low: Floats, high: Floats) -> Iterator[tuple[Ints, Floats]]:
+        """The rows of this panel in a box, and their places, in pixels from its corner."""
         for panel in scene.panels:
             for layer in panel.layers:
                 if panel.key == self.panel and isinstance(layer, Points):
-                    places = (np.column_stack([layer.x, layer.y]) - corner) / self.pixel
+                    places = (np.column_stack([layer.x, layer.y]) - self.ranges[:, 0]) / self.pixel
                     near = ((places >= low) & (places <= high)).all(axis=1)
-                    gaps = KDTree(trail).query(places[near], distance_upper_bound=radius)[0]
-                    rows.append(layer.rows[near][np.isfinite(gaps)])
-        return np.concatenate(rows)
+                    yield layer.rows[near], places[near]
 
 
 def first_crossings(path: Floats, levels: Floats) -> Floats:

@@ -10,6 +10,7 @@ from trackwidgets.exports.script import script
 from trackwidgets.solvers.solver import Solver
 from trackwidgets.widgets.history import Edit
 from trackwidgets.widgets.live import LiveFit
+from trackwidgets.widgets.offer import Offer
 
 _ENDINGS = {
     "rows": "-rows.csv",
@@ -26,25 +27,32 @@ def file_name(kind: str, edit: Edit) -> str:
     return (PurePath(origin).stem or "trackwidgets") + _ENDINGS[kind]
 
 
-def content(kind: str, edit: Edit, solver: Solver, live: LiveFit) -> bytes:
+def content(kind: str, edit: Edit, solver: Solver, live: LiveFit, offer: Offer) -> bytes:
     """All kinds but code wait for the fit."""
     if kind == "code":
         opened = edit.opened
         file, options = (opened.file, opened.options) if opened and opened.file else ("", None)
         return script(
-            edit.data, solver, scenario=edit.scenario, file=file, options=options
+            edit.data,
+            solver,
+            scenario=edit.scenario,
+            file=file,
+            options=options,
+            rivals=live.rivals,
         ).encode()
     if kind == "saved":
-        return dumps(_saved(edit, solver, live))
+        return dumps(_saved(edit, solver, live, offer))
     fit, view = live.scheduler.result(), live.viewpoint
+    fit = fit if live.show_truth else fit._without_truth()
     return render(fit, kind, view=view.name, slots=view.slots, ranges=view.ranges)
 
 
-def _saved(edit: Edit, solver: Solver, live: LiveFit) -> Saved:
+def _saved(edit: Edit, solver: Solver, live: LiveFit, offer: Offer) -> Saved:
     try:
         fit = live.scheduler.result()
     except (ValueError, TypeError):
         # Data that cannot be fitted yet is worth keeping too.
         fit = None
     labels, confidence = (fit.labels, fit.confidence) if fit else (None, None)
-    return Saved(edit.data, solver, labels, confidence, live.viewpoint._asdict(), edit.scenario)
+    view = live.viewpoint._replace(controls=offer.names)._asdict()
+    return Saved(edit.data, solver, labels, confidence, view, edit.scenario, live.rivals)

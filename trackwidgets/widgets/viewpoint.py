@@ -14,6 +14,8 @@ class Viewpoint(NamedTuple):
     ranges: dict[str, Range]
     slots: list[int]
     selected: int | None
+    show_truth: bool = True
+    controls: tuple[str, ...] | None = None
 
     @classmethod
     def read(cls, saved: Mapping[str, Any], file: str) -> Viewpoint:
@@ -29,6 +31,8 @@ class Viewpoint(NamedTuple):
             if not all(0 < high - low < math.inf for low, high in ranges.values()):
                 raise ValueError("an axis has no length")
             lit = None if selected is None else int(selected)
+            controls = None if saved.get("controls") is None else tuple(map(str, saved["controls"]))
         except (AttributeError, TypeError, ValueError, OverflowError) as error:
             raise ValueError(f"{file} is damaged: its view cannot be used ({error}).") from None
-        return cls(str(saved.get("name", "")), ranges, slots, lit)
+        show_truth = saved.get("show_truth") is not False
+        return cls(str(saved.get("name", "")), ranges, slots, lit, show_truth, controls)

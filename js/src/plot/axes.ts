@@ -37,6 +37,8 @@ export function paintAxes(pen: CanvasRenderingContext2D, frame: Frame, theme: Th
   }
 
   pen.globalAlpha = 1;
+  pen.font = theme.font(13, 600);
+  pen.fillText(panel.title, left + width / 2, top - 9, width);
   pen.font = theme.font(13);
   if (panel.x.labelled) {
     pen.fillText(`${panel.x.title} ${across.context}`, left + width / 2, bottom + 30, width);

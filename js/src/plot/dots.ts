@@ -4,6 +4,7 @@ import type { Look } from "./look";
 import type { Points } from "./scene";
 
 const MOST_RINGS = 500;
+const MOST_PINS = 5000;
 
 /** The canvas must be opaque under the panel. */
 export function paintDots(
@@ -32,6 +33,33 @@ export function paintDots(
   }
   pen.putImageData(image, left, top);
   paintRings(pen, frame, look, points, radius + 1.6);
+  paintPins(pen, frame, look, points, radius);
+}
+
+/** A pinned row is a diamond with a dark edge. */
+function paintPins(
+  pen: CanvasRenderingContext2D,
+  frame: Frame,
+  look: Look,
+  points: Points,
+  radius: number,
+): void {
+  const reach = 1.7 * radius;
+  pen.strokeStyle = look.theme.ink;
+  pen.lineWidth = Math.min(radius / 3, 1.2);
+  pen.globalAlpha = 1;
+  for (let i = 0, drawn = 0; i < points.pinned.length && drawn < MOST_PINS; i++) {
+    if (!points.pinned[i]) continue;
+    const [x, y] = [frame.toX(points.x[i]), frame.toY(points.y[i])];
+    if (!frame.contains([x, y])) continue;
+    const path = new Path2D(
+      `M${x - reach} ${y}L${x} ${y - reach}L${x + reach} ${y}L${x} ${y + reach}z`,
+    );
+    pen.fillStyle = look.theme.track(points.track[i]);
+    pen.fill(path);
+    pen.stroke(path);
+    drawn++;
+  }
 }
 
 /** Smaller as the panel fills up. */

@@ -2,7 +2,7 @@ import type { Panel, Range, Ranges } from "./scene";
 
 export type Pixel = [number, number];
 
-const MARGIN = { left: 58, right: 10, top: 6, bottom: 40, unlabelled: 4 };
+const MARGIN = { left: 58, right: 10, top: 6, bottom: 40, unlabelled: 4, titled: 22 };
 // Axes whose ranges differ by more than this are taken to have different units.
 const MOST_UNEQUAL = 12;
 
@@ -24,7 +24,7 @@ export class Frame {
     const below = panel.x.labelled ? MARGIN.bottom : MARGIN.unlabelled;
     const beside = panel.y.labelled ? MARGIN.left : MARGIN.unlabelled;
     this.left = Math.round(left * canvasWidth + beside);
-    this.top = Math.round(top * canvasHeight + MARGIN.top);
+    this.top = Math.round(top * canvasHeight + (panel.title ? MARGIN.titled : MARGIN.top));
     this.width = Math.max(Math.round(right * canvasWidth - MARGIN.right) - this.left, 1);
     this.height = Math.max(Math.round(bottom * canvasHeight - below) - this.top, 1);
     this.x = ranges[panel.x.link] ?? panel.x.extent;

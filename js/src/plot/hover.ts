@@ -69,7 +69,7 @@ export class Hover {
 
   private describe(frame: Frame, { points, index }: Hit): string[] {
     const track = points.track[index];
-    const sure = ` (${points.percent[index]}% sure)`;
+    const sure = points.pinned[index] ? " (pinned)" : ` (${points.percent[index]}% sure)`;
     const verdict =
       track >= 0 ? `track ${track}${sure}` : track === CLUTTER ? `clutter${sure}` : "not fitted";
     const values = (["x", "y"] as const).map((name) => {
@@ -77,7 +77,9 @@ export class Hover {
       return `${title} = ${formatValue(points[name][index], span(frame[name]) / 1000, dated)}`;
     });
     const source = this.surface.scene?.sources[points.source[index]];
-    const truth = source ? [`truth: ${source}${points.ringed[index] ? ", so a mistake" : ""}`] : [];
+    const ring = points.ringed[index] ? this.surface.scene?.rings : undefined;
+    const truth = source ? [`truth: ${source}${ring === "mistakes" ? ", so a mistake" : ""}`] : [];
+    if (ring === "disputed") truth.push("the solvers disagree");
     return [`Row ${points.rows[index]} · ${verdict}`, values.join(", "), ...truth];
   }
 }

@@ -3,6 +3,7 @@ import { element } from "../dom";
 import { Hand } from "./hand";
 import { mendControls } from "./host";
 import { listenToKeys, listenToPointers } from "./input";
+import { pinTargets } from "./pins";
 import { player } from "./player";
 import { Surface } from "./surface";
 import { toolbar } from "./toolbar";
@@ -19,7 +20,8 @@ function render({ model, el }: RenderProps): () => void {
   surface.node.setAttribute("aria-description", KEYS);
   // Without this attribute, JupyterLab would add a cell on B.
   const attributes = { class: "tw-plot", "data-lm-suppress-shortcuts": "true" };
-  const parts = [toolbar(model, surface), surface.node, player(surface, closing.signal)];
+  const bars = [toolbar(model, surface), pinTargets(model, surface)];
+  const parts = [...bars, surface.node, player(surface, closing.signal)];
   el.append(element("div", attributes, ...parts));
   return () => closing.abort();
 }

@@ -23,6 +23,7 @@ export interface Points {
   track: Numbers;
   percent: Numbers;
   ringed: Numbers;
+  pinned: Numbers;
 }
 
 export interface Line {
@@ -69,6 +70,7 @@ export interface Panel {
   layers: Layer[];
   box: [number, number, number, number];
   equal: boolean;
+  title: string;
 }
 
 export interface Scene {
@@ -80,10 +82,12 @@ export interface Scene {
   period: Range | null;
   moment: number;
   dated: boolean;
+  rings: "mistakes" | "disputed";
   revision: number;
 }
 
 export const CLUTTER = -1;
+export const FREE = -2;
 
 const ARRAYS = {
   float64: Float64Array,

@@ -8,7 +8,7 @@ from trackwidgets.data.observations import Observations
 from trackwidgets.figures.scene import Range
 from trackwidgets.parameters import Integer, Real
 from trackwidgets.widgets.sheets.sheet import Sheet, new_name, new_names
-from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, Stroke, first_crossings
+from trackwidgets.widgets.strokes import BRUSH, ERASE, Stroke, first_crossings
 
 # Of the crowd's variance, the part that is each individual's own lasting difference.
 _LASTING_SHARE = 0.5
@@ -19,7 +19,7 @@ class IndividualSheet(Sheet):
     advice = (
         "Drag on the plot. A stroke is a crowd with a true cluster, or one individual with none."
     )
-    tools = (BRUSH, ERASE, PAN)
+    tools = (BRUSH, ERASE)
 
     crowd = Integer(
         30,

@@ -12,13 +12,13 @@ from trackwidgets.figures.scene import Range
 from trackwidgets.parameters import Integer
 from trackwidgets.scenarios.emitters import DURATION, PAPER_SENSORS, emit, usual_offset
 from trackwidgets.widgets.sheets.sheet import Sheet, new_name
-from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, Stroke
+from trackwidgets.widgets.strokes import BRUSH, ERASE, Stroke
 
 
 class PulseSheet(Sheet):
     title = "Pulses"
     advice = "Drag on the map. An emitter follows the stroke, and the sensors hear its pulses."
-    tools = (BRUSH, ERASE, PAN)
+    tools = (BRUSH, ERASE)
 
     pulses = Integer(
         200,

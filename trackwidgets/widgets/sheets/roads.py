@@ -18,7 +18,7 @@ from trackwidgets.scenarios.roads import Road
 from trackwidgets.scenarios.traffic import Traffic, speed_noise, vehicle_count
 from trackwidgets.widgets.sheets import roadworks
 from trackwidgets.widgets.sheets.sheet import Action, Sheet, new_name
-from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, Stroke, Tool, first_crossings
+from trackwidgets.widgets.strokes import BRUSH, ERASE, Stroke, Tool, first_crossings
 
 ROAD = Tool("road", "Road", "r", "Drag on the map to add a one-way road", 5)
 JUNCTION = Tool("junction", "Junction", "j", "Click a road on the map to split it", 5)
@@ -34,7 +34,7 @@ class RoadSheet(Sheet):
         "Brush a vehicle up and to the right in the diagram. Or build roads on the map, and "
         "send traffic through. With Pan, click a road to see its diagram."
     )
-    tools = (BRUSH._replace(help="Drag in a diagram to add a vehicle"), ROAD, JUNCTION, ERASE, PAN)
+    tools = (BRUSH._replace(help="Drag in a diagram to add a vehicle"), ROAD, JUNCTION, ERASE)
     actions = (Action("Send traffic", "Replace the readings with simulated traffic on this map."),)
 
     sensors = Integer(

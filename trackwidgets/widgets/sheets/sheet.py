@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from trackwidgets.data.observations import Observations
 from trackwidgets.figures.scene import Range, Scene
 from trackwidgets.parameters import Settings
-from trackwidgets.widgets.strokes import BRUSH, ERASE, PAN, POINT, Stroke, Tool
+from trackwidgets.widgets.strokes import BRUSH, ERASE, POINT, Stroke, Tool
 
 
 class Action(NamedTuple):
@@ -26,7 +26,7 @@ class Sheet(Settings):
 
     title: ClassVar[str]
     advice: ClassVar[str]
-    tools: ClassVar[tuple[Tool, ...]] = (BRUSH, POINT, ERASE, PAN)
+    tools: ClassVar[tuple[Tool, ...]] = (BRUSH, POINT, ERASE)
     actions: ClassVar[tuple[Action, ...]] = ()
 
     @classmethod

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+import trackwidgets as tw
+from tests.widgets.hands import act, download, draw, status
+from tests.widgets.test_lenses import dots
+
+
+def is_shown(widget):
+    return "tw-hidden" not in widget._dom_classes
+
+
+def test_only_chosen_controls_show(tmp_path):
+    first = tw.Explorer(controls=["lam", "restarts", "generate.noise", "steps"])
+    first.save(tmp_path / "lesson.json")
+    for app in (first, tw.Explorer.load(tmp_path / "lesson.json")):
+        method, sources = app._method, app._sources
+        assert [row.parameter.name for row in method.form.children] == ["lam", "restarts"]
+        assert list(sources.generate.form.controls) == ["noise"]
+        assert [tool["name"] for tool in app._live.plot.tools] == ["pan"]
+        assert is_shown(method.lenses.steps)
+        assert not any(map(is_shown, [method.picker, method.lenses.compare, app._outbox]))
+    with pytest.raises(ValueError, match="Did you mean 'lam'"):
+        tw.Explorer(controls=["lamb"])
+
+
+def test_the_truth_waits_for_a_reveal(tmp_path):
+    tw.Explorer(show_truth=False).save(tmp_path / "quiz.json")
+    app = tw.Explorer.load(tmp_path / "quiz.json")
+    assert app.result == app.solver.fit(app.data)
+    assert not dots(app)[0].ringed.any()
+    assert not app._live.plot.shown.sources
+    assert "right" not in status(app)
+    assert b"truth" not in download(app, "rows")[1]
+    assert is_shown(app._method.lenses.reveal)
+    app._method.lenses.reveal.value = True
+    assert app.show_truth
+    assert dots(app)[0].ringed.any()
+    assert "right" in status(app)
+
+
+def test_the_pad_works_alone():
+    pad, seen = tw.Pad(), []
+    pad.observe(lambda change: seen.append(change["new"]), "data")
+    pad._live = type("Live", (), {"plot": pad._plot})
+    draw(pad, (1, 1), (9, 3))
+    draw(pad, (1, 9), (9, 7))
+    assert seen[-1] is pad.data
+    assert tw.score(tw.KMeans(k=2).fit(pad.data)).accuracy == 1
+    assert set(dots(pad)[0].track) == {0, 1}
+    act(pad, "undo")
+    assert pad.data is seen[0]
+    pad.data = "t,y\n0,1\n"
+    assert len(dots(pad)[0].x) == 1
+    act(pad, "clear")
+    assert len(pad.data) == 0
+    pad.close()
+
+
+def test_a_students_solver_gets_a_place_in_the_picker_and_sliders():
+    class Threshold(tw.CustomSolver):
+        level = tw.Real(0, low=-50, high=50)
+        side = tw.Choice("above", options=["above", "below"])
+
+        def assign(self, t, y):
+            return (y[:, 0] > self.level) == (self.side == "above")
+
+    app = tw.Explorer()
+    app._method.picker.value = Threshold
+    slider = app._method.form.controls["level"]._slider
+    slider.value = slider.max
+    assert (slider.description, app.solver) == ("Level", Threshold(level=50))
+    assert np.array_equal(app.result.labels, app.data.y[:, 0] > 50)
+    assert "solver = Threshold(level=50.0)" in app.to_code()
+    app._method.lenses.compare.value = True
+    assert app._live.rivals == (tw.KMeans(k=2),)

@@ -1,0 +1,71 @@
+"""Solvers side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from trackwidgets.solvers.fit import Fit
+from trackwidgets.solvers.solver import Solver
+from trackwidgets.widgets import rivals
+from trackwidgets.widgets.explorer import Explorer, checked
+from trackwidgets.widgets.scheduler import Failed
+
+
+class Compare(Explorer):
+    """An explorer with a panel for each solver, on the same live data.
+
+    Args:
+        data: as for `Explorer`.
+        solvers: the controls set the first. One alone is compared with its other form.
+        controls, show_truth: as for `Explorer`.
+    """
+
+    def __init__(
+        self,
+        data: Any = None,
+        solvers: Iterable[Solver] | Solver | None = None,
+        *,
+        controls: Iterable[str] | None = None,
+        show_truth: bool = True,
+    ) -> None:
+        listed = [] if solvers is None else _listed(solvers)
+        super().__init__(data, next(iter(listed), None), controls=controls, show_truth=show_truth)
+        self.solvers = listed or [self.solver]
+
+    @property
+    def solvers(self) -> list[Solver]:
+        """Assign to it, and the panels follow."""
+        return [self.solver, *self._live.rivals]
+
+    @solvers.setter
+    def solvers(self, solvers: Iterable[Solver] | Solver) -> None:
+        self.solver, *others = _listed(solvers)
+        self._compare(others or [rivals.other_form(self.solver)])
+
+    @property
+    def results(self) -> list[Fit]:
+        """Each solver's fit. Waits for them, and raises what a solver raised."""
+        news = self._live.scheduler.outcome()
+        fits = [news.fit]
+        for rival in news.rivals:
+            if isinstance(rival, Failed):
+                raise rival.error
+            fits.append(rival.fit)
+        return fits
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table of scores and times."""
+        return rivals.table(self._live.scheduler.outcome())
+
+    def __repr__(self) -> str:
+        return f"Compare({self.data!r}, {self.solvers!r})"
+
+
+def _listed(solvers: Any) -> list[Solver]:
+    listed = [checked(one) for one in (solvers if isinstance(solvers, Iterable) else [solvers])]
+    if not listed:
+        raise ValueError("solvers is empty. Give a list such as [KMeans(k=2), OMGP(k=2)].")
+    return listed

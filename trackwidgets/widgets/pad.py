@@ -1,0 +1,91 @@
+"""The drawing pad, with no solver."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import ipywidgets as ipw
+import traitlets
+
+from trackwidgets.data.observations import Observations
+from trackwidgets.data.reading import read
+from trackwidgets.figures.picture import Picture
+from trackwidgets.figures.scene import Scene
+from trackwidgets.figures.views import scene_of, views_of
+from trackwidgets.widgets.draw import DrawTab
+from trackwidgets.widgets.history import Edit, History, Leap
+from trackwidgets.widgets.parts import Column, as_html, close_tree, make, on_value
+from trackwidgets.widgets.plot import Plot
+from trackwidgets.widgets.sheets import SHEETS
+from trackwidgets.widgets.strokes import BRUSH
+
+
+class Pad(ipw.VBox):
+    """Draw observations. They are at once in the trait `data`, each stroke a true track.
+
+    Args:
+        data: rows to start from; anything that `read` takes.
+    """
+
+    data: Any = traitlets.Any()
+
+    def __init__(self, data: Any = None) -> None:
+        first = Edit(SHEETS[0].blank() if data is None else read(data), Leap.REFRAME)
+        self._history, self._plot, self._line = History(first), Plot(), make(ipw.HTML)
+        self._draw = DrawTab(self._plot, self._scene, self._complain, first.data, self._edit)
+        self._plot.on_stroke, self._plot.on_action = self._draw.apply, self._act
+        main, side = Column([self._plot, self._line], "tw-main"), Column([self._draw], "tw-card")
+        body = Column([main, Column([side], "tw-side")], "tw-body")
+        super().__init__([body], _dom_classes=["tw-explorer"])
+        self._plot.tool = BRUSH.name
+        self._show(first)
+        on_value(self._plot, lambda _: self._paint(), "view")
+
+    def close(self) -> None:
+        """Remove the pad."""
+        if getattr(self, "comm", None) is not None:
+            close_tree(self)
+
+    def __repr__(self) -> str:
+        return f"Pad({self.data!r})"
+
+    @traitlets.validate("data")
+    def _read_data(self, proposal: Any) -> Observations:
+        return read(proposal["value"])
+
+    @traitlets.observe("data")
+    def _follow(self, _: object) -> None:
+        if self.data is not self._history.current.data:
+            self._edit(Edit(self.data, Leap.REFRAME))
+
+    def _edit(self, edit: Edit) -> None:
+        self._history.record(edit)
+        self._show(edit)
+
+    def _act(self, action: str) -> None:
+        if action == "clear":
+            self._draw.clear()
+        elif action in self._history.actions:
+            self._show(self._history.undo() if action == "undo" else self._history.redo())
+
+    def _show(self, edit: Edit) -> None:
+        self._draw.show(edit)
+        self._plot.actions = self._history.actions
+        self._paint(reframe=bool(edit.leap))
+        self._line.value = as_html(f"{len(edit.data):,} rows")
+        self.data = edit.data
+
+    def _scene(self) -> Scene:
+        picture = Picture(self._history.current.data, by_truth=True)
+        hint = "" if len(picture.data) else "Draw a track with the brush"
+        return replace(scene_of(picture, self._plot.view), hint=hint)
+
+    def _paint(self, reframe: bool = False) -> None:
+        plot = self._plot
+        plot.views = list(views_of(Picture(self._history.current.data)))
+        plot.view = plot.view if plot.view in plot.views and not reframe else plot.views[0]
+        plot.show(self._scene(), reframe)
+
+    def _complain(self, error: Exception) -> None:
+        self._line.value = as_html(str(error), "tw-error", "alert")
