@@ -1,4 +1,5 @@
 import datetime
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -20,16 +21,30 @@ def scores(labels, truth):
     return tw.score(solver_giving(lambda t, y: labels).fit(data))
 
 
-@given(st.integers(0, 10**6), st.integers(1, 5), st.integers(1, 5), st.sampled_from([1, 2]))
-def test_ospa_and_gospa_are_stone_soups(seed, m, n, order):
-    found, true = np.split(np.random.default_rng(seed).normal(size=(m + n, 2)), [m])
+def stone_soups(found, true, order):
     states = [[State(point, timestamp=NOW) for point in points] for points in (found, true)]
     ospa = OSPAMetric(c=1.5, p=order).compute_OSPA_distance(*states).value
-    gospa = GOSPAMetric(c=1.5, p=order).compute_gospa_metric(*states)[0].value["distance"]
-    ours = set_distances(found, true, 1.5, order)
-    assert ours[0] == pytest.approx(ospa)
-    # Stone Soup pairs GOSPA's points by an auction, which may stop short of the best.
-    assert ours[1] == pytest.approx(gospa) or gospa * 0.9 < ours[1] < gospa
+    return ospa, GOSPAMetric(c=1.5, p=order).compute_gospa_metric(*states)[0].value["distance"]
+
+
+@given(st.integers(0, 10**6), st.integers(1, 5), st.integers(1, 5), st.sampled_from([1, 2]))
+def test_ospa_and_gospa_are_stone_soups(seed, m, n, order):
+    rng = np.random.default_rng(seed)
+    found, true = (
+        9 * rng.permutation(6)[:size, None] + rng.normal(size=(size, 2)) for size in (m, n)
+    )
+    assert set_distances(found, true, 1.5, order) == pytest.approx(stone_soups(found, true, order))
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1, 2]))
+def test_in_a_crowd_the_pairing_is_the_best(seed, order):
+    """Stone Soup pairs by plain distances, or by an auction, and may stop short of the best."""
+    found, true = np.split(np.random.default_rng(seed).normal(size=(8, 2)), [5])
+    gaps = (np.linalg.norm(np.array(three) - true, axis=1) for three in permutations(found, 3))
+    paired = min((np.minimum(gap, 1.5) ** order).sum() for gap in gaps)
+    ours = np.array(set_distances(found, true, 1.5, order))
+    assert ours**order == pytest.approx([(paired + 2 * 1.5**order) / 5, paired + 1.5**order])
+    assert (ours <= np.add(stone_soups(found, true, order), 1e-9)).all()
 
 
 def test_empty_sets():

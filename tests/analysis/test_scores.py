@@ -9,7 +9,8 @@ from scipy.sparse import csr_array
 from tests.reference import scores as reference
 from trackwidgets import Fit, Observations
 from trackwidgets.analysis import scores
-from trackwidgets.analysis.scores import Scores, match_tracks, mistakes, score
+from trackwidgets.analysis.scores import match_tracks, mistakes, score
+from trackwidgets.analysis.set_distances import MOST_TIMES
 from trackwidgets.solvers.tracks import Curve
 
 
@@ -53,7 +54,7 @@ def test_against_brute_force(dense_pairs, pairs):
 
 def test_clutter_matches_only_clutter():
     fit = fit_of([0, 0, -1, -1, -1], [-1, -1, 0, 0, -1])
-    assert score(fit) == Scores(accuracy=0.2, purity=0, track_error=None)
+    assert scores.headline_scores(fit) == (0.2, 0, None)
     assert mistakes(fit).tolist() == [True, True, True, True, False]
 
 
@@ -77,7 +78,7 @@ def test_track_error_is_a_distance_weighted_by_rows():
     true_y = lines + np.where(labels[:, None], [3, 4], [0, 1])
     fit = fit_of(labels, 1 - labels, y=lines + np.array([0, 7]), true_y=true_y)
     assert score(fit).track_error == pytest.approx(np.sqrt(0.9 * 1 + 0.1 * 25))
-    assert fit._tracks.evaluated <= 2 * scores.ROWS_PER_TRACK
+    assert fit._tracks.evaluated <= 2 * (scores.ROWS_PER_TRACK + MOST_TIMES)
     assert score(fit_of(labels, labels, y=lines + 7)).track_error == pytest.approx(7)
 
 

@@ -106,7 +106,9 @@ class Picture:
         fit = self.fit
         truth = self.data.true_labels[self.rows]
         source = np.where(truth == CLUTTER, self.data.true_track_count, truth)
-        percent = (100 * self._carried(fit.confidence if fit else None, 0.8)).round()
+        percent = (
+            100 * self._carried(fit.confidence if fit else None, 1.0 if self.by_truth else 0.8)
+        ).round()
         marked = mistakes(fit) if fit and self.ringed is None else self.ringed
         ringed = self._carried(marked, False)
         return source, self.labels, percent.astype(np.uint8), ringed

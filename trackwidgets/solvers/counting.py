@@ -46,4 +46,4 @@ def _criterion(solver: Solver, data: Observations, fewest: int, job: Job) -> pd.
         merits[k] = round(solver.replace(k=k)._merit(data, portion(job.checkpoint, start, end)), 3)
         if k >= max(merits, key=merits.__getitem__) + _PATIENCE:
             break
-    return pd.Series(merits, name=solver._criterion).rename_axis("k")
+    return pd.Series(merits, name="log evidence").rename_axis("k")

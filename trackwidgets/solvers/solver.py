@@ -27,7 +27,6 @@ class Solver(Settings):
     _takes: ClassVar[tuple[type[Observations], ...]] = (Observations,)
     _example: ClassVar[str] = "crossing"
     """The scenario to offer when the data does not suit."""
-    _criterion: ClassVar[str] = "log evidence"
 
     refine = Switch(
         True,
@@ -75,7 +74,7 @@ class Solver(Settings):
         return solved._about(data)
 
     def _merit(self, data: Observations, checkpoint: Checkpoint) -> float:
-        """The `_criterion` of this k. Higher is better."""
+        """The log evidence for this k, or a stand-in for it."""
         raise NotImplementedError
 
     def _solve(self, data: Observations, job: Job) -> Fit:

@@ -139,11 +139,15 @@ class OMGP(Solver):
             adapt = partial(choose_kernels, rows, given=given)
             found = pinned.obeying(rows, found, pins, portion(job.checkpoint, 0.95, 1.0), adapt)
 
-        def as_fit(solution: Solution[Mixture]) -> Fit:
-            return OMGPFit(data, self, rows, units, Outcome.of(rows, solution))
+        def as_step(told: Solution[Mixture]) -> Fit | None:
+            if told.weights.shape != found.weights.shape:
+                return None
+            step = OMGPFit(data, self, rows, units, Outcome.of(rows, told))
+            step.objective = "bound", told.bound - len(rows) * units.log_volume
+            return step
 
-        retell(lambda told: as_fit(told) if told.weights.shape == found.weights.shape else None)
-        return as_fit(found)
+        retell(as_step)
+        return OMGPFit(data, self, rows, units, Outcome.of(rows, found))
 
     def _solve_online(
         self, data: Observations, rows: Rows, units: Units, checkpoint: Checkpoint

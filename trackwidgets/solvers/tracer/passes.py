@@ -34,6 +34,8 @@ class Passage(NamedTuple):
     log: ShiftLog
     objective: tuple[str, float] | None = None
     tracker: Tracker | None = None
+    evidence: float = 0.0
+    """The log probability of the rows after training, each given those before it."""
 
     @classmethod
     def of(cls, mixture: Mixture, cohort: Cohort, seen: int, guess: Guess | None = None) -> Passage:
@@ -60,12 +62,13 @@ def follow(cohort: Cohort, tracker: Tracker, checkpoint: Checkpoint) -> Passage:
     ends = np.flatnonzero(np.diff(visits.t, append=np.inf))
     kept = np.zeros(n, np.bool_)
     kept[ends[:: 1 + len(ends) // _KNOTS]] = kept[-1] = True
-    traces = []
+    traces, evidence = [], 0.0
     for start, end in pairwise([*range(0, size, _CHUNK), *range(size, n, _CHUNK), n]):
         checkpoint(start / n)
         followed = tracker.follow(visits[start:end])
         membership[start:end] = followed.membership
         traces.append(followed.trace[kept[start:end]])
+        evidence += followed.evidence * (start >= size)
         log.add(cohort.t[start:end], followed.shift_ages)
     membership[:size] = latest(membership[:size], visits[:size])[visits.who[:size]]
     if visits.pins is not None:
@@ -76,7 +79,7 @@ def follow(cohort: Cohort, tracker: Tracker, checkpoint: Checkpoint) -> Passage:
     def centres(order: Ints) -> Tracks:
         return TrackedCentres(visits.t[kept], trace, tracker.states, order, cohort.units)
 
-    return Passage(membership, centres, trace[-1, 2], log, tracker=tracker)
+    return Passage(membership, centres, trace[-1, 2], log, tracker=tracker, evidence=evidence)
 
 
 def refit(cohort: Cohort, mixture: Mixture, checkpoint: Checkpoint) -> Passage:

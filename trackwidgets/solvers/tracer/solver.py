@@ -45,7 +45,6 @@ class TRACER(Solver):
     title = "TRACER"
     positional = ("k",)
     _example = "drift"
-    _criterion = "−BIC / 2"
 
     k = Count(
         3,
@@ -154,7 +153,13 @@ class TRACER(Solver):
         cohort, form = self._cohort(data, _CLUSTERS_PROVIDED_FOR), Form(self.order, self.refine)
         training, rng = cohort.training, np.random.default_rng(self.seed)
         mixture = search(training, self.k, form, self.restarts, rng, checkpoint)
-        return merit(mixture, expect(mixture, training), training)
+        trained = merit(mixture, expect(mixture, training), training)
+        if self.method == "em":
+            return trained
+        # Clusters that overlap in training may part later, which the filters' forecasts show.
+        return (
+            trained + follow(cohort, RefinedTracker(mixture, self.agility), lambda _: None).evidence
+        )
 
     def _cohort(self, data: Observations, clusters: int) -> Cohort:
         share = self.training if self._is_staged else 1
