@@ -54,6 +54,7 @@ def test_writes_a_ready_notebook_and_keeps_jupyters_defaults(launch):
     code, advice = notebook.cells
     assert code.source == "import trackwidgets as tw\n\napp = tw.Explorer()\napp"
     assert advice.cell_type == "markdown"
+    assert "trackwidgets --lessons" in advice.source
 
 
 @pytest.mark.parametrize("name", ["walkers.csv", 'it\'s "50%" #1 é\\n.csv', "a\nb).csv"])
@@ -97,6 +98,27 @@ def test_options_pass_through_wherever_the_file_stands(launch, place):
     assert notebooks() == ["trackwidgets-a.ipynb"]
 
 
+def test_lessons_are_copied_and_the_first_is_opened(launch):
+    assert launch("--port", "9000", "--lessons", "--no-browser").arguments[1:] == [
+        "--LabApp.default_url=/lab/tree/trackwidgets-lessons/1-tour.ipynb",
+        *("--port", "9000", "--no-browser"),
+    ]
+    originals = (Path(__file__).parents[1] / "examples").glob("*.ipynb")
+    copies = {path.name: path.read_bytes() for path in Path("trackwidgets-lessons").iterdir()}
+    assert copies == {path.name: path.read_bytes() for path in originals}
+    assert notebooks() == []
+
+
+def test_edited_lessons_are_kept_and_deleted_ones_come_back(launch):
+    launch("--lessons")
+    edited, deleted, *_ = sorted(Path("trackwidgets-lessons").iterdir())
+    edited.write_text("mine")
+    deleted.unlink()
+    launch("--lessons")
+    assert edited.read_text() == "mine"
+    assert deleted.is_file()
+
+
 def test_the_kernel_is_this_interpreter(launch):
     rival = Path("kernels/python3")
     rival.mkdir(parents=True)
@@ -119,6 +141,9 @@ def test_refusals_write_nothing(launch, monkeypatch):
         launch("absent.csv")
     with pytest.raises(SystemExit, match="give one file"):
         launch(touch("a.csv"), touch("b.csv"))
+    with pytest.raises(SystemExit, match="not both"):
+        launch("--lessons", "a.csv")
+    assert not Path("trackwidgets-lessons").exists()
     monkeypatch.setitem(sys.modules, "jupyterlab.labapp", None)
     with pytest.raises(SystemExit, match="pip install jupyterlab"):
         launch()
@@ -127,5 +152,7 @@ def test_refusals_write_nothing(launch, monkeypatch):
 
 def test_help(launch, capsys):
     launch("--help")
-    assert capsys.readouterr().out.startswith("usage: trackwidgets [FILE]")
+    usage = capsys.readouterr().out
+    assert usage.startswith("usage: trackwidgets [FILE]")
+    assert "--lessons" in usage
     assert notebooks() == []

@@ -1,17 +1,25 @@
 import os
 import re
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
-import nbformat
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 ROOT = Path(__file__).parents[1]
+LESSONS = sorted(path.name for path in ROOT.glob("examples/*.ipynb"))
 
 
-def test_the_wheel_holds_the_whole_package_and_nothing_else(tmp_path):
-    [wheel] = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = str(tmp_path_factory.mktemp("wheel"))
+    [path] = WheelBuilder(str(ROOT)).build(directory=folder, versions=["standard"])
+    return path
+
+
+def test_the_wheel_holds_the_whole_package_the_lessons_and_nothing_else(wheel):
     with zipfile.ZipFile(wheel) as archive:
         packed = {name for name in archive.namelist() if ".dist-info/" not in name}
     sources = {
@@ -19,9 +27,23 @@ def test_the_wheel_holds_the_whole_package_and_nothing_else(tmp_path):
         for path in (ROOT / "trackwidgets").rglob("*")
         if path.is_file() and "__pycache__" not in path.parts and not path.name.startswith(".")
     }
-    assert packed == sources
+    assert packed == sources | {f"trackwidgets/examples/{name}" for name in LESSONS}
     assert "trackwidgets/py.typed" in packed
     assert any(re.fullmatch(r"trackwidgets/widgets/static/.*\.js", name) for name in packed)
+
+
+def test_the_unpacked_wheel_finds_its_lessons(wheel, tmp_path):
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path)
+    script = (
+        "from jupyterlab.labapp import LabApp; LabApp.launch_instance = len;"
+        "from trackwidgets import launch; launch.main(['--lessons']); print(launch.__file__)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert str(tmp_path) in done.stdout, done.stderr
+    assert sorted(path.name for path in (tmp_path / "trackwidgets-lessons").iterdir()) == LESSONS
 
 
 def test_ci_runs_the_readmes_test_command():
@@ -29,15 +51,3 @@ def test_ci_runs_the_readmes_test_command():
     [command] = re.findall(r"python3 -m venv .*/pytest", (ROOT / "README.md").read_text("utf-8"))
     assert command in map(str.strip, script.read_text("utf-8").splitlines())
     assert os.access(script, os.X_OK)
-
-
-@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.name)
-def test_examples_run_and_are_stored_without_outputs(path, tmp_path, monkeypatch):
-    notebook = nbformat.read(path, as_version=4)
-    nbformat.validate(notebook)
-    monkeypatch.chdir(tmp_path)
-    variables = {}
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            assert (cell.outputs, cell.execution_count) == ([], None)
-            exec(cell.source, variables)

@@ -13,15 +13,19 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from trackwidgets.exports.files import write_atomically
 from trackwidgets.exports.saved import looks_saved
 
 USAGE = """\
 usage: trackwidgets [FILE] [JupyterLab options]
+       trackwidgets --lessons [JupyterLab options]
 
 Open JupyterLab on a notebook with an explorer in it. The notebook is written to
 the working directory once, and reopened after that, with your edits.
 
   FILE            a table to explore, a saved explorer, or a notebook to open
+  --lessons       copy the lessons to ./trackwidgets-lessons, and open the first;
+                  copies that are already there are kept
   --no-browser    print the address, and open no browser
   --port 9000     like any other option, this goes to JupyterLab
 """
@@ -33,7 +37,9 @@ Click the cell above and press **Shift+Enter** to start the explorer. Then try t
 - **Generate** a tangle, and raise the noise until the tracks are lost.
 - **Upload** a file with a time column and one or more value columns.
 - Drag **Smoothing** from one end to the other.
-- Run `app.result.to_frame()` in a new cell, for every row with its track."""
+- Run `app.result.to_frame()` in a new cell, for every row with its track.
+
+For a guided tour and a lesson on each method, run `trackwidgets --lessons` in a terminal."""
 
 ROOT_NOTICE = """\
 You are root, so code in the notebook runs as root too. From outside a container,
@@ -51,8 +57,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except ImportError:
         sys.exit(f'JupyterLab is missing. Install it: "{sys.executable}" -m pip install jupyterlab')
     try:
-        file, options = _split(arguments, LabApp.flags)
-        notebook = _notebook_for(file)
+        file, options = _split([item for item in arguments if item != "--lessons"], LabApp.flags)
+        if "--lessons" not in arguments:
+            notebook = _notebook_for(file)
+        elif file is None:
+            notebook = _copy_lessons(Path("trackwidgets-lessons"))
+        else:
+            raise ValueError(f"give --lessons or the file {file}, not both.")
     except ValueError as error:
         sys.exit(f"trackwidgets: {error}")
     except OSError as error:
@@ -100,6 +111,22 @@ def _notebook_for(file: Path | None) -> Path:
             if _made_for(notebook) == data:
                 break
     return notebook
+
+
+def _copy_lessons(folder: Path) -> Path:
+    """Copy those that `folder` lacks, and return the first lesson there."""
+    package = Path(__file__).parent
+    # A wheel has them inside the package, and a checkout beside it.
+    places = package / "examples", package.parent / "examples"
+    lessons = sorted(next(filter(Path.is_dir, places), places[0]).glob("[0-9]*.ipynb"))
+    if not lessons:
+        raise ValueError("this installation has no lessons. Install trackwidgets again.")
+    folder.mkdir(exist_ok=True)
+    for lesson in lessons:
+        if not os.path.lexists(copy := folder / lesson.name):
+            # Half a copy would be kept for ever, as if it were an edit.
+            write_atomically(copy, lesson.read_bytes())
+    return folder / lessons[0].name
 
 
 def _from_here(file: Path) -> Path:
