@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import trackwidgets as tw
-from tests.widgets.hands import act, draw, receive, status
+from tests.widgets.hands import act, draw, receive, status, upload
 from tests.widgets.test_files import run
 from trackwidgets.figures.scene import Points
 
@@ -114,3 +114,15 @@ def test_the_criterion_can_be_clicked(app):
     assert "tw-hidden" not in criterion._dom_classes
     app.data = tw.generate("three")
     assert "tw-hidden" in criterion._dom_classes
+
+
+def test_a_scene_of_comings_and_goings_is_offered_lifetimes(app):
+    assert "tw-hidden" in app._advice._dom_classes
+    upload(app, "scene.csv", tw.generate("passers").to_frame().to_csv().encode())
+    assert "tw-hidden" not in app._advice._dom_classes
+    app._advice.button.click()
+    assert app.solver == tw.OMGP(k="auto", lifetimes=True)
+    assert "tw-hidden" in app._advice._dom_classes
+    assert tw.score(app.result).accuracy > 0.95
+    app._sources.generate.gallery.chosen = "three"
+    assert not app.solver.lifetimes

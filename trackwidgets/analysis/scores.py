@@ -17,7 +17,7 @@ from trackwidgets.solvers.fit import Fit
 
 # Beyond this many pairs of tracks, a table of all their overlaps costs more than a sparse one.
 DENSE_PAIRS = 100_000
-ROWS_PER_TRACK = 256
+ROWS_PER_TRACK, MOST_TRACKS_MEASURED = 256, 300
 UNMATCHED = -1
 
 
@@ -196,8 +196,9 @@ def _track_error(fit: Fit, matches: Ints) -> float | None:
     by_track = data.time_order[np.argsort(keys, kind="stable")]
     sizes = np.bincount(groups)
     starts = np.cumsum(sizes) - sizes
-    squares, total = 0.0, 0
-    for track in np.flatnonzero(matches != UNMATCHED):
+    squares = total = 0.0
+    matched = np.flatnonzero(matches != UNMATCHED)
+    for track in matched[:: 1 + len(matched) // MOST_TRACKS_MEASURED]:
         group = matches[track] - UNKNOWN
         size, picks = sizes[group], min(sizes[group], ROWS_PER_TRACK)
         rows = by_track[starts[group] + np.arange(1, 2 * picks, 2) * size // (2 * picks)]
@@ -207,6 +208,8 @@ def _track_error(fit: Fit, matches: Ints) -> float | None:
         fitted = fit._tracks.curve(int(track), data.t[rows]).mean
         if fitted.shape != target.shape:
             return None
-        squares += np.square(fitted - target).sum() * size / picks
-        total += size
+        # A track that starts and ends is measured only while it is alive.
+        misses = np.square(fitted - target).sum(axis=1)
+        squares += np.nansum(misses) * size / picks
+        total += size * np.isfinite(misses).mean()
     return math.sqrt(squares / total) if total else None

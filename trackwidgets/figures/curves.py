@@ -9,6 +9,7 @@ from trackwidgets.figures.scene import Band, Layer, Line, Panel, Shade, stacked
 
 MOST_PANELS = 5
 BAND_DEVIATIONS = 2
+_MOST_BANDS = 30
 
 
 def against_time(picture: Picture) -> list[Panel]:
@@ -28,7 +29,7 @@ def against_time(picture: Picture) -> list[Panel]:
             mean = curve.mean[:, column]
             lines.append(Line(t, mean, track, label="" if column else str(track)))
             parts = [part[..., column] for part in (curve.std, curve.noise) if part is not None]
-            if parts:
+            if parts and (len(curves) <= _MOST_BANDS or track == picture.selected):
                 reach = BAND_DEVIATIONS * np.sqrt(sum(part**2 for part in parts))
                 bands.append(Band(t, mean - reach, mean + reach, track))
         points = picture.points(data.t, data.y[:, column])

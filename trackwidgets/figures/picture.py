@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.tracks import Curve
 
 UNFITTED = -2
+MOST_CURVES = 500
 _CURVE_POINTS = (200, 1200)
 _TRUTH_POINTS = 4000
 
@@ -80,11 +82,14 @@ class Picture:
         return Axis(self.data.names[1 + column], f"value {column}", extent(values), unit=unit)
 
     def curves(self) -> Iterator[tuple[int, Floats, Curve]]:
-        """Each track that has rows, at times from its first row to its last."""
+        """Each track that has rows, at times from its first row to its last; or the longest."""
         if self.fit is None or not len(self.rows):
             return
         data = self.fit.data
-        for track, rows in by_label(self.fit.labels, data.time_order):
+        tracks = list(by_label(self.fit.labels, data.time_order))
+        if len(tracks) > MOST_CURVES:
+            tracks.sort(key=lambda pair: (pair[0] != self.selected, -len(pair[1])))
+        for track, rows in tracks[:MOST_CURVES]:
             count = int(np.clip(len(rows), *_CURVE_POINTS)) // (1 + self.fit.k // 50)
             t = np.linspace(data.t[rows[0]], data.t[rows[-1]], max(count, 20))
             yield track, t, self.fit._tracks.curve(track, t)
@@ -95,7 +100,7 @@ class Picture:
         parts = [np.empty((0, 1 + data.dimensions))]
         if data.true_y is not None:
             stride = 1 + len(data) // _TRUTH_POINTS
-            for _, rows in by_label(data.true_labels, data.time_order):
+            for _, rows in islice(by_label(data.true_labels, data.time_order), MOST_CURVES):
                 kept = np.append(rows[::stride], rows[-1])
                 parts.append(np.column_stack([data.t[kept], data.true_y[kept]]))
                 parts.append(np.full((1, 1 + data.dimensions), np.nan))

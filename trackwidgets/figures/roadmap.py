@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from trackwidgets.arrays import Floats, Ints
+from trackwidgets.data.grouping import by_label
 from trackwidgets.data.network import Network
-from trackwidgets.figures.picture import by_label
 
 KNOTS = np.linspace(0, 1, 13)
 """The shares of a segment's length at which its shape has a vertex."""

@@ -5,6 +5,7 @@ from trackwidgets.scenarios import (  # noqa: F401, I001
     polynomials,
     rings,
     wandering,
+    passers,
     regression,
     sensing,
     emitters,

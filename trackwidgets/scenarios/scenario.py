@@ -36,7 +36,7 @@ class Scenario(Settings):
 
         Whatever one scenario switches on is off here, so that choosing another resets it.
         """
-        return {"clutter": False, "per_track": False}
+        return {"clutter": False, "per_track": False, "lifetimes": False}
 
 
 def generate(name: str, **settings: Any) -> Observations:

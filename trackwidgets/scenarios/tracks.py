@@ -143,7 +143,8 @@ class TrackScenario(Scenario):
 
     @property
     def hints(self) -> dict[str, Any]:
-        return {"k": self.tracks, "clutter": self.clutter > 0, "per_track": self.unlike_tracks}
+        own = {"k": self.tracks, "clutter": self.clutter > 0, "per_track": self.unlike_tracks}
+        return super().hints | own
 
     def generate(self) -> Observations:
         false_alarms = min(round(self.clutter * self.n), self.n - 1)

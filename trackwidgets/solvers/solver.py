@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from trackwidgets.data.observations import Observations
 from trackwidgets.data.reading import read
@@ -18,6 +18,14 @@ SOLVERS: dict[str, type[Solver]] = {}
 
 class UnsuitableDataError(ValueError):
     """The data is sound, but not of the kind that this solver takes."""
+
+
+class Suggestion(NamedTuple):
+    """Settings that the explorer offers, at the press of a button, for data of a certain look."""
+
+    reason: str
+    label: str
+    solver: Solver
 
 
 class Solver(Settings):
@@ -55,6 +63,10 @@ class Solver(Settings):
         """Whether new data of this kind should bring this solver up, though others can take it."""
         return False
 
+    @classmethod
+    def _suggestion_for(cls, data: Observations) -> Suggestion | None:
+        return None
+
     def _run(self, data: Observations, job: Job) -> Fit:
         if reason := self._lacks(data):
             raise UnsuitableDataError(reason)
@@ -64,7 +76,7 @@ class Solver(Settings):
         seen = without_pinned_clutter(data.without_truth()._flattened())
         if not seen.used.any():
             raise ValueError("There are no points to fit: every row is pinned as clutter.")
-        k, needed = self.values.get("k"), tracks_needed(seen)
+        k, needed = None if "k" in self._idle(data) else self.values.get("k"), tracks_needed(seen)
         if isinstance(k, int) and k < needed:
             raise ValueError(
                 f"Rows are pinned to track {needed - 1}, counting from 0, but k is {k}. "

@@ -17,6 +17,7 @@ from trackwidgets.scenarios import SCENARIOS
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.solver import Solver
 from trackwidgets.widgets import takeaway
+from trackwidgets.widgets.advice import Advice
 from trackwidgets.widgets.hints import first_solver, hints_for
 from trackwidgets.widgets.history import Edit, History, Leap, as_edit
 from trackwidgets.widgets.live import LiveFit
@@ -72,7 +73,8 @@ class Explorer(ipw.VBox):
         live.plot.on_action, live.plot.on_stroke = self._act, self._on_stroke
         set_visible(self._outbox, "export" in offer)
         foot = Row([live.status, self._outbox], "tw-foot")
-        main = Column([live.plot, live.shelf, foot], "tw-main")
+        self._advice = Advice(self._set_solver)
+        main = Column([live.plot, live.shelf, foot, self._advice], "tw-main")
         side = Column([self._method, self._sources], "tw-side")
         strips = self._sources.generate.gallery, self._sources.upload.preview
         super().__init__([Column([main, side], "tw-body"), *strips], _dom_classes=["tw-explorer"])
@@ -150,6 +152,8 @@ class Explorer(ipw.VBox):
         self._followed = self.data, self.solver
         if edit:
             self._sources.show(edit)
+            if edit.leap and "solver" in self._offer:
+                self._advice.consider(self.data)
             barred = {"clear"} if "draw" not in self._offer else set()
             self._live.plot.actions = [name for name in self._history.actions if name not in barred]
         self._refit(reframe=bool(edit and edit.leap))
@@ -166,6 +170,7 @@ class Explorer(ipw.VBox):
             saved = saved if saved and saved.solver == self.solver else None
             self._live.update(self.solver, self.data, reframe, saved)
             self._show_method()
+            self._advice.show(self.solver, self.data)
 
     def _show_method(self) -> None:
         with self._live.scheduler.lock:

@@ -5,6 +5,8 @@ import type { Band, Line, Numbers } from "./scene";
 type Pen = CanvasRenderingContext2D;
 
 const LEAST_STEP = 4;
+// Past so many tracks, their lines are thin.
+const CROWD = 30;
 
 export function paintBand(pen: Pen, frame: Frame, look: Look, band: Band): void {
   const path = new Path2D();
@@ -45,6 +47,8 @@ export function paintLine(pen: Pen, frame: Frame, look: Look, line: Line): void 
     else stroke(colour, 5, 0.6);
   } else if (line.style === "thin") {
     stroke(colour, chosen ? 2 : 1, chosen ? 1 : line.opacity);
+  } else if (look.scene.slots.length > CROWD && !chosen) {
+    stroke(colour, 1.2, 0.9);
   } else {
     // A pale edge keeps the curve visible over dots of its own colour.
     stroke(theme.paper, 3.6, 0.55);

@@ -19,12 +19,13 @@ from trackwidgets.solvers.job import Checkpoint, Job, portion
 from trackwidgets.solvers.omgp import search, sliders, warm
 from trackwidgets.solvers.omgp.choosing import choose_kernels
 from trackwidgets.solvers.omgp.kernels import KERNELS
+from trackwidgets.solvers.omgp.lifetimes.fit import fit_lifetimes, has_comings_and_goings
 from trackwidgets.solvers.omgp.model import Mixture
 from trackwidgets.solvers.omgp.online import label_online
 from trackwidgets.solvers.omgp.prior import Given
 from trackwidgets.solvers.omgp.report import OMGPFit, Outcome
 from trackwidgets.solvers.pinning import rewired, track_pins
-from trackwidgets.solvers.solver import Solver
+from trackwidgets.solvers.solver import Solver, Suggestion
 from trackwidgets.solvers.steps import retell, tell_in_time, telling
 
 # Of the data's duration or spread. Values beyond these change no fit, and only risk overflow.
@@ -83,6 +84,11 @@ class OMGP(Solver):
         label="Clutter",
         help="Adds a component that is only noise, to take the points that belong to no track.",
     )
+    lifetimes = Switch(
+        False,
+        label="Tracks start and end",
+        help="For whole scenes, in which targets come and go. It counts them, and finds clutter.",
+    )
     amplitude = ColumnScale(
         AUTO,
         slider=sliders.amplitudes,
@@ -122,9 +128,24 @@ class OMGP(Solver):
     )
 
     def _idle(self, data: Observations) -> set[str]:
+        if self.lifetimes:
+            return self.parameters.keys() - {"lifetimes", "noise"}
         return set() if self.kernel in (AUTO, "periodic") else {"period"}
 
+    @classmethod
+    def _suggestion_for(cls, data: Observations) -> Suggestion | None:
+        if (
+            type(data) is not Observations
+            or data.id is not None
+            or not has_comings_and_goings(data)
+        ):
+            return None
+        reason = "Targets seem to come and go in this data."
+        return Suggestion(reason, "Let tracks start and end", cls(k=AUTO, lifetimes=True))
+
     def _solve(self, data: Observations, job: Job) -> Fit:
+        if self.lifetimes:
+            return self._solve_scene(data, job)
         rows, units = standardise(data)
         given = self._given(units)
         last = job.warm_start(self, data) if len(rows) > self.k else None
@@ -148,6 +169,26 @@ class OMGP(Solver):
 
         retell(as_step)
         return OMGPFit(data, self, rows, units, Outcome.of(rows, found))
+
+    def _solve_scene(self, data: Observations, job: Job) -> Fit:
+        fit = fit_lifetimes(data, self, self._by_column("noise", data.dimensions), job)
+        idle = self._idle(data) - {"k", "clutter", "seed"}
+        if moot := [
+            n for n, item in self.parameters.items() if n in idle and self.values[n] != item.default
+        ]:
+            fit.notes += (f"{', '.join(moot)}: no effect with lifetimes=True.",)
+        return fit
+
+    def _by_column(self, name: str, columns: int) -> Floats | None:
+        value = getattr(self, name)
+        if value == AUTO:
+            return None
+        if np.size(value) not in (1, columns):
+            raise ValueError(
+                f"{name} has {len(value)} numbers, but the data has {columns} value "
+                f'column{"s" * (columns > 1)}: give one number, one per column, or "auto".'
+            )
+        return np.full(columns, value)
 
     def _solve_online(
         self, data: Observations, rows: Rows, units: Units, checkpoint: Checkpoint
@@ -194,16 +235,10 @@ class OMGP(Solver):
             return float(np.clip(value / float(units.duration), *_TIME_SCALES))
 
         def in_values(name: str, limits: tuple[float, float]) -> Floats | None:
-            value, columns = getattr(self, name), len(units.spread)
-            if value == AUTO:
+            if (values := self._by_column(name, len(units.spread))) is None:
                 return None
-            if np.size(value) not in (1, columns):
-                raise ValueError(
-                    f"{name} has {len(value)} numbers, but the data has {columns} value "
-                    f'column{"s" * (columns > 1)}: give one number, one per column, or "auto".'
-                )
             with np.errstate(over="ignore"):
-                return np.clip(units.scale_deviations(np.array(value)), *limits)
+                return np.clip(units.scale_deviations(values), *limits)
 
         return Given(
             KERNELS.get(self.kernel),

@@ -1,0 +1,1 @@
+"""OMGP for scenes in which targets come and go."""
