@@ -1,7 +1,6 @@
-"""TRACER's online pass beside filterpy and beside refitting EM, and its growth with the rows."""
+"""TRACER's online pass beside filterpy and beside refitting EM."""
 
 import copy
-import tracemalloc
 from functools import partial
 
 import numpy as np
@@ -21,24 +20,8 @@ def run():
     yield Row("while a slider moves", duration(best_time(lambda: TRACER()._run(data, Job(fit)))))
     feed = partial(fit.stream().feed, 3.0, 0.0, id=1)
     yield Row("feeding one row", duration(best_time(feed, 100)))
-    yield from growth()
     for setting in "BD":
         yield from online_pass(setting)
-
-
-def growth():
-    last = None
-    for n in (10_000, 100_000, 1_000_000):
-        work = partial(TRACER().fit, generate("drift", n=n))
-        seconds = best_time(work, 2)
-        tracemalloc.start()
-        work()
-        now = np.array([seconds, tracemalloc.get_traced_memory()[1]])
-        tracemalloc.stop()
-        ratios = "" if last is None else "{:.1f}× the time, {:.1f}× the memory".format(*now / last)
-        ours = f"{duration(seconds)}, {now[1] / 1e6:.0f} MB"
-        yield Row(f"{n:,} rows", ours, "", ratios, ratios and "≤ 12×")
-        last = now
 
 
 def online_pass(setting):

@@ -32,7 +32,12 @@ def test_declarations_suit_the_controls(name):
             assert parameter.low <= low <= parameter.default <= high <= parameter.high
     assert len(kind.title) <= 11
     per_track = name in ("bursts", "subcarriers")
-    assert kind(tracks=4, clutter=0.1).hints == {"k": 4, "clutter": True, "lifetimes": False, "per_track": per_track}
+    assert kind(tracks=4, clutter=0.1).hints == {
+        "k": 4,
+        "clutter": True,
+        "lifetimes": False,
+        "per_track": per_track,
+    }
     assert kind().hints["clutter"] is (name == "sinc")
 
 

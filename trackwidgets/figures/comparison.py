@@ -75,7 +75,7 @@ def _renumbered(panel: Panel, numbers: Ints) -> Panel:
 def _placed(panels: Sequence[Panel], title: str, place: int, count: int) -> list[Panel]:
     """A view that is itself split across keeps only its main panel, for want of room."""
     if any(panel.box[0] > 0 for panel in panels):
-        panels = [replace(panels[0], box=(0, 0, 1, 1))]
+        panels = [replace(min(panels, key=lambda panel: panel.box[0]), box=(0, 0, 1, 1))]
     rows = math.ceil(count / _MOST_COLUMNS)
     columns = math.ceil(count / rows)
     row, column = divmod(place, columns)

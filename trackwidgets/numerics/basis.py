@@ -3,14 +3,18 @@
 Row i touches only the w functions from `first[i]` on, whose values are `features[i]`. The normal
 equations are then banded, and stored as (size, w): entry [j, b] is that of functions j and j + b.
 Variances are over the noise's: a column's prior variance is its ratio, and a row's is 1 / weight.
+
+The product of two Gaussian bumps is a multiple of the product of the two midway between them. For
+bumps, `decay` (w,) holds those multiples, and 2w products stand for w² / 2. Otherwise it is empty.
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
 from trackwidgets.arrays import Floats, Ints
-from trackwidgets.numerics.compiling import compiled, inlined
+from trackwidgets.numerics.compiling import compiled, inlined, subroutine
 
 # Rows this faint change the evidence by less than a search for hyperparameters can resolve.
 _FAINT = 1e-7
@@ -42,15 +46,21 @@ def bump_features(t: Floats, lengthscale: float, spacing: float, count: int) -> 
     return first, features
 
 
+@cache
+def bump_decay(spacing: float, count: int) -> Floats:
+    apart = np.arange(count)
+    return np.exp(-(spacing**2) * (apart**2 - apart % 2) / 2)
+
+
 @inlined
 def _at(index: int) -> int:
     """An unsigned index needs no check for wrapping round, which lets loops vectorise."""
     return np.uint64(index)  # type: ignore[return-value]
 
 
-@compiled
+@subroutine
 def _project(
-    first: Ints, features: Floats, y: Floats, weights: Floats, faint: float
+    first: Ints, features: Floats, decay: Floats, y: Floats, weights: Floats, faint: float
 ) -> tuple[Floats, Floats, Floats]:
     """The bands of ΦᵀWΦ, then ΦᵀWy (d, size), and yᵀWy (d,)."""
     (n, d), w = y.shape, features.shape[1]
@@ -73,18 +83,24 @@ def _project(
                 for row in range(count):
                     weighted[row] = held[row] * block[a, row]
                 for b in range(a, w + d):
+                    if len(decay) and a + 1 < b < w:
+                        continue
                     total = 0.0
                     for row in range(count):
                         total += weighted[row] * block[b, row]
-                    if b < w:
-                        gram[first[i] + a, b - a] += total
-                    else:
+                    if b >= w:
                         moments[b - w, first[i] + a] += total
+                    elif len(decay):
+                        for out in range(min(a + 1, w - b)):
+                            apart = _at(b - a + 2 * out)
+                            gram[_at(first[i] + a - out), apart] += total * decay[apart]
+                    else:
+                        gram[first[i] + a, b - a] += total
             count = 0
     return gram, moments, totals
 
 
-@compiled
+@subroutine
 def _eliminate(bands: Floats, moments: Floats, ratio: float) -> tuple[float, float]:
     """Factor `bands` + I / ratio as L D Lᵀ, and solve L D z = `moments`, both in place.
 
@@ -108,7 +124,7 @@ def _eliminate(bands: Floats, moments: Floats, ratio: float) -> tuple[float, flo
     return explained, log_det
 
 
-@compiled
+@subroutine
 def _substitute(bands: Floats, solution: Floats) -> Floats:
     """Finish `_eliminate`'s solution in place, and return the inverse within its bands."""
     size, w = bands.shape
@@ -131,12 +147,12 @@ def _substitute(bands: Floats, solution: Floats) -> Floats:
 
 @compiled
 def basis_evidence(
-    first: Ints, features: Floats, y: Floats, weights: Floats, ratios: Floats
+    first: Ints, features: Floats, decay: Floats, y: Floats, weights: Floats, ratios: Floats
 ) -> tuple[Floats, Floats]:
     """Penalised squares and log dets (r, d), summed over tracks, for each of `ratios` (r, d)."""
     squares, log_dets = np.zeros(ratios.shape), np.zeros(ratios.shape)
     for track in range(len(weights)):
-        gram, moments, totals = _project(first, features, y, weights[track], _FAINT)
+        gram, moments, totals = _project(first, features, decay, y, weights[track], _FAINT)
         for r in range(len(ratios)):
             for c in range(y.shape[1]):
                 explained, log_det = _eliminate(gram.copy(), moments[c].copy(), ratios[r, c])
@@ -147,7 +163,7 @@ def basis_evidence(
 
 @compiled
 def basis_smooth(
-    first: Ints, features: Floats, y: Floats, weights: Floats, ratios: Floats
+    first: Ints, features: Floats, decay: Floats, y: Floats, weights: Floats, ratios: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Means and variances (k, n, d), and each track's penalised squares and log dets (k, d)."""
     k, (n, d), w = len(weights), y.shape, features.shape[1]
@@ -162,7 +178,7 @@ def basis_smooth(
     edges[runs] = n
     mean, variance, partial = np.empty(128), np.empty(128), np.empty(128)
     for track in range(k):
-        gram, moments, totals = _project(first, features, y, weights[track], 0.0)
+        gram, moments, totals = _project(first, features, decay, y, weights[track], 0.0)
         for c in range(d):
             bands, solution = gram.copy(), moments[c]
             explained, log_dets[track, c] = _eliminate(bands, solution, ratios[c])
@@ -174,10 +190,16 @@ def basis_smooth(
                 for a in range(w):
                     j = first[start] + a
                     height, entry = solution[j], 0.5 * inverse[j, 0]
+                    for out in range(1, min(a + 1, w - a) if len(decay) else 0):
+                        entry += inverse[_at(j - out), _at(2 * out)] * decay[_at(2 * out)]
                     for row in range(count):
                         partial[row] = entry * by_function[a, _at(start + row)]
-                    for b in range(1, w - a):
+                    for b in range(1, min(w - a, 2) if len(decay) else w - a):
                         entry = inverse[j, b]
+                        for out in range(1, min(a + 1, w - a - 1) if len(decay) else 0):
+                            entry += (
+                                inverse[_at(j - out), _at(2 * out + 1)] * decay[_at(2 * out + 1)]
+                            )
                         for row in range(count):
                             partial[row] += entry * by_function[_at(a + b), _at(start + row)]
                     for row in range(count):

@@ -19,6 +19,8 @@ from trackwidgets.numerics.compiling import compiled, inlined
 _BUSY, _MEANS = 6, 7
 # Hypotheses this many nats behind the best are dropped.
 _HOPELESS = 16.0
+# One this far behind a full beam would add next to nothing to its twin.
+_FAINT = 1.0
 # What it costs a track to take two rows of one scan: only a crowded scan pays it.
 _SECOND_ROW = 100.0
 
@@ -145,18 +147,22 @@ def beam_search(
     prices = np.empty(capacity)
     signatures = np.empty(2 * capacity, np.int64)
     renumbered = np.empty(2 * capacity, np.int64)
-    tracks = np.ones((width, k), np.int64)
-    next_tracks = np.ones((width, k), np.int64)
-    costs, next_costs = np.zeros(width), np.zeros(width)
+    tracks = np.empty((width, k), np.int64)
+    next_tracks = np.empty((width, k), np.int64)
+    for track in range(k):
+        tracks[0, track] = 1
+    costs, next_costs = np.empty(width), np.empty(width)
+    costs[0] = 0.0
     keys = np.empty(width, np.int64)
     moves = np.empty((n, width), np.int64)
-    live, size = 2, 1
+    # A literal 0 would compile each helper that it is passed to a second time.
+    live, size, zero = 2, 1, len(t) - n
     for i in range(n):
         if i == 0 or t[i] > t[i - 1]:
             transition, noise = transitions[i], noises[i]
             for s in range(live):
                 _advance(pool, s, transition, noise)
-        _observe(pool, 0, 0, y, i, 1.0 / k)
+        _observe(pool, zero, zero, y, i, 1.0 / k)
         per_position = 1.0 / (cell * math.sqrt(max(pool[0, 0], 1e-300)))
         per_slope = 1.0 / (cell * math.sqrt(max(pool[0, 3], 1e-300)))
         scan_goes_on = exclusive and i + 1 < n and t[i + 1] == t[i]
@@ -170,7 +176,7 @@ def beam_search(
         for h in range(size):
             for track in range(k):
                 best = min(best, costs[h] + prices[tracks[h, track]])
-        chosen, kept = moves[i], 0
+        chosen, kept = moves[i], zero
         for h in range(size):
             key = 0
             for track in range(k):
@@ -180,7 +186,8 @@ def beam_search(
                 cost = costs[h] + (prices[s] if track < k else clutter_price[i])
                 # Tracks that have not started are all alike: only the first may start.
                 twin = 0 < track < k and s == tracks[h, track - 1]
-                if twin or cost > best + _HOPELESS:
+                outside = kept == width and cost > next_costs[width - 1] + _FAINT
+                if twin or outside or cost > best + _HOPELESS:
                     continue
                 change = 0
                 if track < k:
@@ -194,7 +201,8 @@ def beam_search(
                     next_costs, keys, chosen, kept, cost, key + change, h * (k + 1) + track
                 )
 
-        renumbered[: 2 * live] = 0
+        for s in range(2 * live):
+            renumbered[s] = 0
         for c in range(pool.shape[1]):
             spare[0, c] = pool[0, c]
         count = 1

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trackwidgets.arrays import Floats, Ints
-from trackwidgets.numerics.compiling import compiled, inlined
+from trackwidgets.numerics.compiling import compiled, inlined, subroutine
 
 CELLS_PER_STEP = 16
 TAILS = 6.0
@@ -40,7 +40,7 @@ class Laws(NamedTuple):
     """What a chain pays at its first link, for being a target at all."""
 
 
-@compiled
+@subroutine
 def _begin(states: Floats, into: int, y: Floats, row: int, modes: Floats) -> None:
     count = len(modes)
     for m in range(count):
@@ -72,7 +72,7 @@ def _mix(states: Floats, s: int, total: float) -> None:
             states[s, count, 3] += weight * v * v
 
 
-@compiled
+@subroutine
 def _follow(
     states: Floats,
     s: int,
@@ -163,7 +163,7 @@ class _Web(NamedTuple):
     states: Floats
 
 
-@compiled
+@subroutine
 def _run(web: _Web, laws: Laws, last: int, row: int, then: int, task: int) -> float:
     """How the gains would change if `row` followed `last`, and `then` and its chain `row`.
 
@@ -246,7 +246,7 @@ def _nearest(
     return kept
 
 
-@compiled
+@subroutine
 def _best_move(web: _Web, laws: Laws, j: int, rivals: Ints, doubts: Floats) -> bool:
     """Weigh the ways to give row j to another chain, and take the best. True if a row was ousted.
 

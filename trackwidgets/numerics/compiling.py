@@ -10,6 +10,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Lets loops over sums vectorise, but leaves NaN and infinity their meaning.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+# Entry points that nothing calls would only take time to compile.
+_OPTIONS["no_cfunc_wrapper"] = True
+_PRIVATE = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
@@ -22,7 +25,12 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A small helper that compiled routines of the same file call."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **_PRIVATE)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """A larger helper, which is cached as part of its callers. Python must not call it."""
+    return cast(Function, numba.njit(**_PRIVATE)(function))
 
 
 class _CompileWatch(event.Listener):

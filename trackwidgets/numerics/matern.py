@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from trackwidgets.arrays import Floats
-from trackwidgets.numerics.compiling import compiled, inlined
+from trackwidgets.numerics.compiling import compiled, inlined, subroutine
 
 # Rows this faint change the evidence by less than a search for hyperparameters can resolve.
 _FAINT = 1e-7
@@ -105,7 +105,7 @@ def _column(a: Floats, i: int, j: int) -> Vector:
     return a[i, 0, j], a[i, 1, j], a[i, 2, j]
 
 
-@compiled
+@subroutine
 def _filter(
     transitions: Floats, noises: Floats, y: Floats, weights: Floats, ratio: float, history: Floats
 ) -> tuple[float, float]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from trackwidgets.arrays import Floats
 from trackwidgets.data.observations import Observations
@@ -97,7 +96,8 @@ class Drift(Scenario):
             rng, path = self._random(2, track, column), np.zeros(len(_GRID))
             for deviation in _START_DEVIATIONS:
                 start, walk = rng.normal(0, deviation), rng.normal(0, step, len(_GRID)).cumsum()
-                path = start + walk + cumulative_trapezoid(path, _GRID, initial=0)
+                areas = np.diff(_GRID) * (path[1:] + path[:-1]) / 2
+                path = start + walk + np.append(0, areas.cumsum())
             moved = start + self.drift * (np.interp(t, _GRID, path) - start)
             columns.append(moved + self.shift * rng.standard_normal() * (t >= SHIFT_TIME))
         return np.column_stack(columns)

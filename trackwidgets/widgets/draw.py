@@ -35,7 +35,7 @@ class DrawTab(Column):
         self._scene, self._offer = scene, offer
         self._sheets = {kind: kind() for kind in SHEETS}
         self._clock = (0.0, 10.0)
-        self._begun: tuple[str, Observations, Scene | None] = ("", data, None)
+        self._begun: tuple[str, Observations, Scene | None] | None = None
         self.mode = make(
             ipw.ToggleButtons,
             options=[(kind.title, kind) for kind in SHEETS],
@@ -76,10 +76,11 @@ class DrawTab(Column):
             self.form.show(sheet, data)
 
     def apply(self, stroke: Stroke) -> None:
-        if self._begun[0] != stroke.id:
+        if self._begun is None or self._begun[0] != stroke.id:
             scene = self._scene() if stroke.tool == ERASE.name else None
             self._begun = stroke.id, self._data, scene
         _, before, scene = self._begun
+        self._begun = None if stroke.done else self._begun
         try:
             after = self._erased(before, scene, stroke) if scene else self._drawn(before, stroke)
         except ValueError as error:

@@ -116,8 +116,13 @@ class Explorer(ipw.VBox):
         return app
 
     def close(self) -> None:
-        """Remove the explorer, stop its fit and let go of its history."""
+        """Remove the explorer, stop its fit and let go of its data."""
         if getattr(self, "comm", None) is not None:
+            # The notebook's outputs keep a closed widget alive, so every part must be emptied.
+            self.unobserve_all("data")
+            empty = Edit(Observations([], []), Leap.NEW_UNITS)
+            self._history = History(empty)
+            self._take(empty, self.solver)
             self._live.scheduler.close()
             self._history = None
             close_tree(self)

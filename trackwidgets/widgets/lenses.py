@@ -43,6 +43,10 @@ class Lenses(Column):
         on_value(self.compare, self._on_compare)
         super().__init__([Row([self.steps, self.compare, self.reveal], "tw-lenses"), self.choices])
 
+    @property
+    def may_reveal(self) -> bool:
+        return "tw-hidden" not in self.reveal._dom_classes
+
     def show(self, solver: Solver, rivals: Sequence[Solver], data: Observations) -> None:
         self._solver, self._rivals, self._showing = solver, rivals, True
         self.compare.value = bool(rivals)

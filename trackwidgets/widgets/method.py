@@ -39,6 +39,7 @@ class MethodCard(Column):
         self.criterion: Criterion | None = None
         self._counted: Fit | None = None
         self._may_count = "k" in offer
+        self._has_buttons = any(name in offer for name in ("solver", "steps", "compare"))
         set_visible(self.picker, "solver" in offer)
         on_value(self.picker, self._pick)
         super().__init__([self.picker, self.form, self.lenses], "tw-card", "tw-method")
@@ -55,6 +56,7 @@ class MethodCard(Column):
         self._picking = False
         self.form.show(solver, data, fit.learned if fit and type(fit.solver) is kind else None)
         self._show_criterion(data, fit)
+        set_visible(self, self._has_buttons or bool(self.form.controls) or self.lenses.may_reveal)
 
     def suited_to(self, data: Observations, is_new: bool) -> Solver:
         return suited(data, [self._solver, *map(self._switched, SOLVERS.values())], is_new)
@@ -68,7 +70,7 @@ class MethodCard(Column):
             self._counted = fit
         counted, solver = self._counted, self._solver
         if counted and (counted.data is not data or counted.solver != solver._taking({"k": AUTO})):
-            counted = self._counted = counted if solver.values.get("k") == AUTO else None
+            counted = self._counted = counted if solver.values.get("k") == AUTO and fit else None
         if counted and counted.criterion is not None:
             if self.criterion is None:
                 self.criterion = Criterion(lambda k: self._chosen(self._solver.replace(k=k)))

@@ -35,5 +35,5 @@ def notes_on(
     elif n > 2 * k and (noise <= 1.001 * LEAST_NOISE).all():
         notes.append("The noise is too small to measure, next to the spread of the values.")
     if empty := int(np.count_nonzero(np.bincount(labels, minlength=k)[:k] == 0)):
-        notes.append(f"{empty} of {k} tracks took no points: try a lower k.")
+        notes.append(f"{empty} of {k} tracks took no points{': try a lower k' * (k > 1)}.")
     return notes

@@ -17,7 +17,7 @@ from trackwidgets.solvers.job import Checkpoint, portion
 from trackwidgets.solvers.steps import tell
 
 SWAPPED = "Two tracks trade their tails where they meet, and fit better for it."
-_SCOUT_WIDTH, FULL_WIDTH = 16, 64
+_SCOUT_WIDTH, FULL_WIDTH = 10, 44
 # Heavy tails let a track survive a turn or a stale fix that the model did not expect.
 _TAILS = 8.0
 _MERGE_CELL = 1.0

@@ -9,11 +9,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from trackwidgets.arrays import Floats, Ints
+from trackwidgets.numerics.threads import in_parallel
 from trackwidgets.solvers.curves.mixture import Model, Solution, learn, settle
 from trackwidgets.solvers.curves.rows import Rows
 from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.curves.search import search
 from trackwidgets.solvers.job import Checkpoint, portion
+from trackwidgets.solvers.steps import telling
 
 _WINDOW_ROWS, _WINDOW_ROWS_PER_TRACK = 2000, 60
 _OVERLAP = 0.25
@@ -34,15 +36,15 @@ def search_any_size(
     k, clutter = guesses[0].k, guesses[0].clutter
     size = max(_WINDOW_ROWS, _WINDOW_ROWS_PER_TRACK * k)
 
-    def solve(part: Rows, report: Checkpoint) -> Solution[Model]:
-        return searcher(part, guess(part), report, restarts, rng)
+    def solve(part: Rows, report: Checkpoint, own: np.random.Generator = rng) -> Solution[Model]:
+        return searcher(part, guess(part), report, restarts, own)
 
     if len(rows) <= 1.5 * size or (k == 1 and not clutter):
         return solve(rows, checkpoint)
     kept, pilot = _thin(rows, k, size, solve, rng, portion(checkpoint, 0.0, 0.1))
     found = pilot.weights
     if found.shape[1] < len(kept):
-        found = _stitch(rows[kept], size, solve, portion(checkpoint, 0.1, 0.9))
+        found = _stitch(rows[kept], size, solve, rng, portion(checkpoint, 0.1, 0.9))
     checkpoint(0.9)
     # A pilot that found the rule of scans to be wrong speaks for the whole.
     scans = Scans.find(rows, k, clutter) if pilot.scans else Scans.none(k)
@@ -84,16 +86,24 @@ def _thin(
 def _stitch(
     rows: Rows,
     size: int,
-    solve: Callable[[Rows, Checkpoint], Solution[Model]],
+    solve: Callable[[Rows, Checkpoint, np.random.Generator], Solution[Model]],
+    rng: np.random.Generator,
     checkpoint: Checkpoint,
 ) -> Floats:
     """Weights for all rows, from windows that each take over in the middle of an overlap."""
     count = math.ceil((len(rows) - size) / (size * (1 - _OVERLAP))) + 1
+    firsts, streams = np.linspace(0, len(rows) - size, count).astype(np.int64), rng.spawn(count)
+
+    def window(index: int) -> tuple[Floats, int]:
+        report = portion(checkpoint, index / count, index / count)
+        solution = solve(rows[firsts[index] :][:size], report, streams[index])
+        return solution.weights.copy(), solution.model.k
+
+    with telling(None):
+        windows = in_parallel(window, range(count))
     weights, end = np.empty((0, 0)), 0
-    for index, first in enumerate(np.linspace(0, len(rows) - size, count).astype(np.int64)):
-        report = portion(checkpoint, index / count, (index + 1) / count)
-        solution = solve(rows[first : first + size], report)
-        found, k, shared = solution.weights.copy(), solution.model.k, end - first
+    for index, (first, (found, k)) in enumerate(zip(firsts, windows, strict=True)):
+        shared = end - first
         if index == 0:
             weights = np.empty((len(found), len(rows)))
         else:

@@ -58,8 +58,8 @@ class GMLKM(Solver):
         slider=(1, 20),
         label="Group size",
         symbol="K",
-        help="How many sensors are clustered together. More blur the clusters; fewer leave more "
-        "of them to match.",
+        help="How many sensors are clustered together. More give each cluster more readings, over "
+        "a longer projection.",
     )
     projection = Switch(
         True,

@@ -18,6 +18,10 @@ from trackwidgets.solvers.steps import tell
 
 # Nats by which a later kernel must beat an earlier one, so that rounding errors do not choose.
 _TIE = 0.01
+_LADDER = [
+    KERNELS[name] for name in ("rbf", "matern52", "matern32", "matern12", "periodic", "linear")
+]
+_PAST_PEAK = 1.0
 ALL_KERNELS = tuple(KERNELS.values())
 
 
@@ -63,7 +67,11 @@ def _candidates(
 ) -> Iterator[tuple[Prior, float]]:
     """Each kind's best prior, found from one about as smooth as the `current`, and its merit."""
     reach = current.reach(rows, k)
-    for kind in kinds:
+    merits: list[float] = []
+    for kind in sorted(kinds, key=_LADDER.index):
+        # The evidence has one peak along the ladder of smoothness.
+        if issubclass(kind, Matern) and len(merits) > 1 and merits[-1] < max(merits) - _PAST_PEAK:
+            continue
         periods, price = [given.period or math.inf], 0.0
         if kind is Periodic and given.period is None:
             means = current.kernel.smooth(rows, weights, current.ratios).means
@@ -75,6 +83,7 @@ def _candidates(
             if kind is type(current.kernel) and kind is not Periodic:
                 start = current
             prior, merit = start.obeying(given).learned(rows, weights, given, k)
+            merits.append(merit)
             yield prior, merit - price
         if kind is Periodic and isinstance(current.kernel, Periodic):
             prior, merit = current.obeying(given).learned(rows, weights, given, k)

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ive
 
 from trackwidgets.arrays import Floats, Ints
-from trackwidgets.numerics.basis import basis_evidence, basis_smooth, bump_features
+from trackwidgets.numerics.basis import basis_evidence, basis_smooth, bump_decay, bump_features
 from trackwidgets.numerics.matern import matern_evidence, matern_smooth, matern_steps, state_tables
 from trackwidgets.solvers.curves.rows import Rows
 
@@ -66,8 +66,8 @@ class Kernel:
         """Squares and log dets (r, d), summed over tracks, for several `ratios` (r, d)."""
         return basis_evidence(*self.features(rows.t, ratios), rows.y, weights, ratios)
 
-    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats]:
-        """The first basis function that each time touches, and the values from there on."""
+    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats, Floats]:
+        """The first function that each time touches, the values from there on, and any decay."""
         raise NotImplementedError
 
 
@@ -77,8 +77,9 @@ class SquaredExponential(Kernel):
     name = "rbf"
     shear = 3.0
 
-    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats]:
-        return bump_features(t, self.lengthscale, *(_FINE if ratios.max() > _SHARP else _COARSE))
+    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats, Floats]:
+        bumps = _FINE if ratios.max() > _SHARP else _COARSE
+        return *bump_features(t, self.lengthscale, *bumps), bump_decay(*bumps)
 
 
 class Periodic(Kernel):
@@ -91,14 +92,14 @@ class Periodic(Kernel):
     def working_length(self) -> float:
         return max(self.lengthscale, self.period / MOST_LENGTHS_PER_PERIOD)
 
-    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats]:
+    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats, Floats]:
         sharpness = self.period / (math.tau * self.working_length)
         powers = 2 * ive(np.arange(int(8 * sharpness) + 10), sharpness**2)
         powers[0] /= 2
         count = max(int(np.count_nonzero(powers > _VARIANCE_LEFT_OUT)), 2)
         turn = np.exp(1j * math.tau * (t % self.period / self.period))
         waves = np.vander(turn, count, increasing=True) * np.sqrt(powers[:count])
-        return np.zeros(len(t), np.int64), np.hstack([waves.real, waves.imag[:, 1:]])
+        return np.zeros(len(t), np.int64), np.hstack([waves.real, waves.imag[:, 1:]]), np.empty(0)
 
 
 class Linear(Kernel):
@@ -111,9 +112,9 @@ class Linear(Kernel):
     def length_for(cls, frequency: float, power: float) -> float:
         return 0.5
 
-    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats]:
+    def features(self, t: Floats, ratios: Floats) -> tuple[Ints, Floats, Floats]:
         slopes = (t - 0.5) / self.lengthscale
-        return np.zeros(len(t), np.int64), np.column_stack([np.ones(len(t)), slopes])
+        return np.zeros(len(t), np.int64), np.column_stack([np.ones(len(t)), slopes]), np.empty(0)
 
 
 class Matern(Kernel):

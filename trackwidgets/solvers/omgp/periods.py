@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.signal import fftconvolve
 
 from trackwidgets.arrays import Floats
 from trackwidgets.solvers.curves.rows import Rows
@@ -25,7 +24,8 @@ def likely_periods(rows: Rows, means: Floats, needed: bool) -> list[float]:
     grid, step = np.linspace(rows.t[0], rows.t[0] + rows.span, count, retstep=True)
     curves = np.array([np.interp(grid, rows.t, column) for mean in means for column in mean.T])
     curves -= curves.mean(axis=1, keepdims=True)
-    products = fftconvolve(curves, curves[:, ::-1], axes=1).sum(axis=0)[count - 1 :]
+    size = 2 << count.bit_length()
+    products = np.fft.irfft((np.abs(np.fft.rfft(curves, size)) ** 2).sum(axis=0), size)[:count]
     energy = (curves**2).sum(axis=0)
     overlaps = (energy.cumsum() + energy[::-1].cumsum())[::-1]
     lags = np.arange(int(count * (1 - _OVERLAP)))

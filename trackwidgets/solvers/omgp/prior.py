@@ -33,6 +33,10 @@ class Given:
     amplitude: Floats | None = None
     noise: Floats | None = None
 
+    @property
+    def is_empty(self) -> bool:
+        return all(value is None for value in vars(self).values())
+
 
 @dataclass(frozen=True, eq=False)
 class Prior:

@@ -19,7 +19,13 @@ from trackwidgets.solvers.curves.spline_model import neighbour_distance
 from trackwidgets.solvers.job import Checkpoint, portion
 from trackwidgets.solvers.omgp.choosing import ALL_KERNELS, choose_kernels
 from trackwidgets.solvers.omgp.clutter import Clutter
-from trackwidgets.solvers.omgp.kernels import Matern12, Matern32, Matern52, SquaredExponential
+from trackwidgets.solvers.omgp.kernels import (
+    Kernel,
+    Matern12,
+    Matern32,
+    Matern52,
+    SquaredExponential,
+)
 from trackwidgets.solvers.omgp.manoeuvres import allow_manoeuvres
 from trackwidgets.solvers.omgp.model import Mixture
 from trackwidgets.solvers.omgp.prior import Given, Prior
@@ -79,9 +85,10 @@ def search(
 
     def search_under(rule: Scans, report: Checkpoint) -> Solution[Mixture]:
         best = scout(rows, scouts, rule, portion(report, 0.0, 0.2))
-        best = choose_kernels(rows, best, Given(), _SEARCH_KERNELS)
-        best = improve(rows, best, portion(report, 0.25, 0.5))
-        first = choose_kernels(rows, best, given, kinds)
+        scouted = choose_kernels(rows, best, Given(), _SEARCH_KERNELS)
+        best = improve(rows, scouted, portion(report, 0.25, 0.5))
+        unchanged = best.bound < scouted.bound + _NEW_LABELS and given.is_empty
+        first = choose_kernels(rows, best, given, _untried(best, kinds) if unchanged else kinds)
         best = challenge(rows, first, restarts // _RARER, rng, portion(report, 0.55, 0.6))
         best = untangle(rows, best, portion(report, 0.6, 0.8))
         if best.bound > first.bound + _NEW_LABELS:
@@ -96,6 +103,13 @@ def search(
     if scans and learn(rows, best.model, Scans.none(k), best.weights, 2).bound > best.bound:
         return best_of([best, search_under(Scans.none(k), portion(checkpoint, 0.8, 1.0))])
     return best
+
+
+def _untried(found: Solution[Mixture], kinds: Sequence[type[Kernel]]) -> list[type[Kernel]]:
+    """The kernel that won among those of the search, and the others that might still beat it."""
+    winner = type(found.model.priors[0].kernel)
+    beaten = (*_SEARCH_KERNELS, *[Matern12] * (winner is not Matern32))
+    return [kind for kind in kinds if kind is winner or kind not in beaten]
 
 
 def separate(rows: Rows, shared: Solution[Mixture], checkpoint: Checkpoint) -> Solution[Mixture]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from trackwidgets.solvers.curves.mixture import Model, Solution, learn, settle
+from trackwidgets.solvers.curves.mixture import Solution, learn, settle
 from trackwidgets.solvers.curves.rows import Rows
 from trackwidgets.solvers.curves.search import (
     FULL_WIDTH,
@@ -20,18 +20,21 @@ from trackwidgets.solvers.curves.search import (
     sweep,
 )
 from trackwidgets.solvers.job import Checkpoint, portion
+from trackwidgets.solvers.omgp.model import Mixture
 from trackwidgets.solvers.steps import tell
 
 _MOST_ROUNDS, _MOST_SWAPS_TRIED, _NEAR_MISSES_KEPT = 4, 40, 3
 # In nats: a real gain, a near miss, and a swap that is not worth trying again.
 _GAIN, _NEAR, _HOPELESS = 0.1, 5.0, 30.0
+# Settling seldom wins back a first loss of so many nats.
+_ABSURD = 30.0
 # A fresh sweep this close to the best bound is the same solution.
 _SAME = 0.5
 # A second swap lies within this share of the rows from the first.
 _KNOT = 0.25
 
 
-def untangle(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Solution[Model]:
+def untangle(rows: Rows, best: Solution[Mixture], checkpoint: Checkpoint) -> Solution[Mixture]:
     """Swap tails until nothing helps; where that was a close call, start again from new sweeps."""
     start = best
     best, doubtful = _swap(rows, best, portion(checkpoint, 0.0, 0.4))
@@ -46,8 +49,8 @@ def untangle(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Solut
 
 
 def _swap(
-    rows: Rows, best: Solution[Model], checkpoint: Checkpoint
-) -> tuple[Solution[Model], bool]:
+    rows: Rows, best: Solution[Mixture], checkpoint: Checkpoint
+) -> tuple[Solution[Mixture], bool]:
     """The best solution that swaps lead to, and whether any swap was taken or nearly so."""
     hopeless: set[int] = set()
     doubtful = False
@@ -65,8 +68,8 @@ def _swap(
 
 
 def _try_each(
-    rows: Rows, best: Solution[Model], hopeless: set[int], checkpoint: Checkpoint
-) -> tuple[Solution[Model], list[tuple[Solution[Model], Meeting]]]:
+    rows: Rows, best: Solution[Mixture], hopeless: set[int], checkpoint: Checkpoint
+) -> tuple[Solution[Mixture], list[tuple[Solution[Mixture], Meeting]]]:
     """Take every swap that helps, and list those that nearly did. `hopeless` rows are added to."""
     tried, near_misses, waiting = set(hopeless), [], meetings(rows, best)
     for attempt in range(_MOST_SWAPS_TRIED):
@@ -75,6 +78,9 @@ def _try_each(
             break
         checkpoint(attempt / _MOST_SWAPS_TRIED)
         tried.add(meeting.row)
+        if _first_loss(rows, best, meeting) > _ABSURD:
+            hopeless.add(meeting.row)
+            continue
         rival = swapped(rows, best, meeting, to_beat=best.bound - _NEAR)
         if rival.bound > best.bound + _GAIN:
             best, waiting = rival, meetings(rows, rival)
@@ -85,9 +91,17 @@ def _try_each(
     return best, near_misses
 
 
+def _first_loss(rows: Rows, found: Solution[Mixture], meeting: Meeting) -> float:
+    """What the two tracks' evidence loses by a swap, before any row has settled."""
+    prior, own = found.model.priors[0], found.weights[list(meeting[1:])]
+    traded = np.hstack([own[:, : meeting.row], own[::-1, meeting.row :]])
+    before, after = (prior.kernel.evidence(rows, w, prior.ratios[None]) for w in (own, traded))
+    return float(((after[0] - before[0]) / prior.noise**2 + after[1] - before[1]).sum()) / 2
+
+
 def _follow_up(
-    rows: Rows, best: Solution[Model], near_misses: list[tuple[Solution[Model], Meeting]]
-) -> list[Solution[Model]]:
+    rows: Rows, best: Solution[Mixture], near_misses: list[tuple[Solution[Mixture], Meeting]]
+) -> list[Solution[Mixture]]:
     """The most promising of the near misses, each alone or with a second swap in the same knot."""
     rivals = []
     for rival, first in sorted(near_misses, key=lambda pair: -pair[0].bound)[:_NEAR_MISSES_KEPT]:
@@ -95,10 +109,12 @@ def _follow_up(
         for second in meetings(rows, rival)[:_MOST_SWAPS_TRIED]:
             shares_one_track = len({*first[1:]} & {*second[1:]}) == 1
             if shares_one_track and abs(second.row - first.row) < _KNOT * len(rows):
+                if _first_loss(rows, rival, second) > _ABSURD / 2:
+                    continue
                 rivals.append(swapped(rows, rival, second, to_beat=best.bound - 1))
     return sorted(rivals, key=lambda rival: -rival.bound)[:_NEAR_MISSES_KEPT]
 
 
-def _differ(one: Solution[Model], other: Solution[Model]) -> bool:
+def _differ(one: Solution[Mixture], other: Solution[Mixture]) -> bool:
     """Whether more than a few rows have changed track."""
     return bool(np.abs(one.weights - other.weights).sum() > 6)

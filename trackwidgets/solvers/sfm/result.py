@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator
 
 from trackwidgets.arrays import Floats
 from trackwidgets.data.times import as_seconds
@@ -26,6 +25,9 @@ class Path:
     """One track through its values (m, d) at the nodes, level beyond them. In scaled units."""
 
     def __init__(self, nodes: Floats, values: Floats) -> None:
+        # Slow to import, and no other solver needs it.
+        from scipy.interpolate import PchipInterpolator
+
         if len(nodes) == 1:
             nodes, values = np.append(nodes, nodes + 1), np.repeat(values, 2, axis=0)
         self._ends = nodes[0], nodes[-1]

@@ -1,0 +1,36 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from trackwidgets.numerics.threads import in_parallel
+
+ROUTINE = """
+from trackwidgets.numerics.compiling import compiled
+
+@compiled
+def double(x):
+    return 2 * x
+"""
+
+
+@pytest.mark.parametrize("has_home", [True, False])
+def test_a_read_only_installation_caches_elsewhere_or_runs_without(tmp_path, has_home):
+    # A file in a folder's place stops root from writing there too.
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "routine.py").write_text(ROUTINE)
+    home = str(tmp_path / ("home" if has_home else "__pycache__"))
+    variables = os.environ | {"HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": ""}
+    code = "import routine; print(routine.double(4))"
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, env=variables, capture_output=True
+    )
+    assert (done.stdout.strip(), done.stderr) == (b"8", b"")
+    assert any(tmp_path.rglob("*.nbi")) is has_home
+
+
+def test_work_in_parallel_keeps_its_order_and_its_errors():
+    assert in_parallel(lambda i: in_parallel(abs, [-i, i]), range(9)) == [[i, i] for i in range(9)]
+    with pytest.raises(ZeroDivisionError):
+        in_parallel(lambda i: 1 / i, [1, 2, 0, 3])
