@@ -1,12 +1,16 @@
 """Time and memory for ten times the rows, from 10,000 to 100,000 and on to 1,000,000."""
 
-import tracemalloc
+import ctypes
+import re
+import sys
+import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 import trackwidgets as tw
-from tests.benchmarks import Row, best_time, duration
+from tests.benchmarks import Row, Unavailable, duration
 from tests.solvers.scenes import braid
 
 SIZES = 10_000, 100_000, 1_000_000
@@ -37,29 +41,27 @@ CASES = {
 }
 
 
-def peak_bytes(work):
-    tracemalloc.start()
-    try:
-        work()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+def resident(field):
+    return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+
+
+def cost(solver, data):
+    """The seconds, the rise in peak resident bytes, and the accuracy."""
+    ctypes.CDLL(None).malloc_trim(0)
+    Path("/proc/self/clear_refs").write_text("5")
+    before, start = resident("VmRSS"), time.perf_counter()
+    fit = solver.fit(data)
+    return time.perf_counter() - start, resident("VmHWM") - before, tw.score(fit).accuracy
 
 
 def run():
+    if sys.platform != "linux":
+        raise Unavailable("peak memory is read from Linux's /proc")
     for name, (solver, make) in CASES.items():
-        solver.fit(make(1000))
-        costs, fits = [], {}
-        for n in SIZES:
-            data = make(n)
-            fit = lambda data=data, solver=solver, fits=fits: fits.update(last=solver.fit(data))  # noqa: E731
-            costs.append((best_time(fit, 1 if n == SIZES[-1] else 2), peak_bytes(fit)))
-        times, memories = (
-            ", ".join(f"{r:.1f}×" for r in np.divide(c[1:], c[:-1]))
-            for c in zip(*costs, strict=True)
-        )
-        right = tw.score(fits["last"]).accuracy
-        ours = f"{duration(costs[-1][0])}, {costs[-1][1] / 1e9:.2f} GB, {right:.1%} right"
-        yield Row(
-            name, ours, "a tenth of the rows", f"time {times}; memory {memories}", "≤ 12×, 2 GB"
-        )
+        solver.fit(make(SIZES[0]))
+        costs = np.array([cost(solver, make(n)) for n in SIZES])
+        times, memories, _ = (f"{a:.1f}×, {b:.1f}×" for a, b in (costs[1:] / costs[:-1]).T)
+        seconds, peak, right = costs[-1]
+        ours = f"{duration(seconds)}, {peak / 1e9:.2f} GB, {right:.1%} right"
+        figure = f"time {times}; memory {memories}"
+        yield Row(name, ours, "a tenth of the rows", figure, "≤ 12×, 2 GB")

@@ -3,6 +3,7 @@
 import time
 import warnings
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -13,25 +14,28 @@ from tests.shared_data import ABSENT, FOLDER, accuracy, real
 
 TARGETS = {"eth": 0.95, "zara01": 0.998, "adsb": 0.972, "fish": 0.90, "ais": 0.90}
 # In median true steps.
-RANGES = 1.5, 2, 3, 5, 8
-MEMORY = 3
+RANGES = 1.5, 1.75, 2, 2.5, 3, 4, 6
+# In frames.
+MEMORIES = 0, 3
 
 
-def by_laptrack(table, reach):
+def by_laptrack(table, reach, memory):
     from laptrack import LapTrack
 
     tracker = LapTrack(
-        cutoff=reach**2, gap_closing_cutoff=reach**2, gap_closing_max_frame_count=MEMORY + 1
+        cutoff=reach**2,
+        gap_closing_cutoff=reach**2 if memory else False,
+        gap_closing_max_frame_count=memory + 1,
     )
     return tracker.predict_dataframe(table, ["x", "y"])[0].set_index("row")["track_id"]
 
 
-def by_trackpy(table, reach):
+def by_trackpy(table, reach, memory):
     import trackpy
 
     trackpy.quiet()
     try:
-        return trackpy.link(table, reach, memory=MEMORY).set_index("row")["particle"]
+        return trackpy.link(table, reach, memory=memory).set_index("row")["particle"]
     except trackpy.SubnetOversizeException:
         return table["row"]
 
@@ -44,10 +48,11 @@ def at_best_range(link, data):
         table.sort_values("frame").groupby(data.true_labels[np.argsort(frames)])[["x", "y"]].diff()
     )
     runs = []
-    for reach in np.nanmedian(np.hypot(steps["x"], steps["y"])) * np.array(RANGES):
+    reaches = np.nanmedian(np.hypot(steps["x"], steps["y"])) * np.array(RANGES)
+    for reach, memory in product(reaches, MEMORIES):
         start = time.perf_counter()
         with warnings.catch_warnings(action="ignore"):
-            labels = link(table, reach).sort_index().to_numpy()
+            labels = link(table, reach, memory).sort_index().to_numpy()
         runs.append((accuracy(labels, data.true_labels), time.perf_counter() - start))
     return max(runs)
 

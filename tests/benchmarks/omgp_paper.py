@@ -33,11 +33,11 @@ def run():
     for online, paper in (False, "1 wrong; 133, 80, 119"), (True, "6 wrong; 182, 151, 164"):
         for refine in True, False:
             solver = OMGP(3, online=online, refine=refine)
-            errors = np.array([missile_errors(solver, seed) for seed in range(20)])
+            errors = np.array([missile_errors(solver, seed) for seed in range(100)])
             wrong, *rmse = np.median(errors, axis=0)
             ours = f"{wrong:g} wrong; " + ", ".join(f"{value:.0f}" for value in rmse)
             mean = f"mean {errors[:, 0].mean():.1f} wrong"
-            yield Row(f"missiles, median of 20 draws, `{solver}`", ours, paper, mean)
+            yield Row(f"missiles, median of 100 draws, `{solver}`", ours, paper, mean)
     for name, kind in KERNELS.items():
         lengths = np.geomspace(0.01 if name == "linear" else 1e-6, 100, 17)
         for ratio in 1e2, 1e4, 1e9:

@@ -22,6 +22,8 @@ from trackwidgets.solvers.tracks import Curve
 
 UNFITTED = -2
 MOST_CURVES = 500
+# In widths of the middle 99% of values.
+_WILD = 5
 _CURVE_POINTS = (200, 1200)
 _TRUTH_POINTS = 4000
 
@@ -79,7 +81,9 @@ class Picture:
     def value_axis(self, column: int) -> Axis:
         values, chart = self.data.y[self.rows, column], self.data._chart
         unit = float(narrowing(chart.latitude)) if chart and column == 0 else 1.0
-        return Axis(self.data.names[1 + column], f"value {column}", extent(values), unit=unit)
+        return Axis(
+            self.data.names[1 + column], f"value {column}", extent(_tame(values)), unit=unit
+        )
 
     def curves(self) -> Iterator[tuple[int, Floats, Curve]]:
         """Each track that has rows, at times from its first row to its last; or the longest."""
@@ -125,3 +129,13 @@ class Picture:
             same = self.data.t[:shared] == self.fit.data.t[:shared]
             np.copyto(carried[:shared], values[:shared], where=same)
         return carried[self.rows]
+
+
+def _tame(values: Floats) -> Floats:
+    """Without the odd wild value, which would squash all others into a line."""
+    sample = values[:: 1 + len(values) // 20_000]
+    if len(sample) < 200:
+        return values
+    low, high = np.quantile(sample, [0.005, 0.995])
+    near = np.abs(values - (low + high) / 2) < _WILD * (high - low)
+    return values[near] if high > low else values

@@ -11,7 +11,7 @@ from trackwidgets.data.identities import CLUTTER
 from trackwidgets.data.observations import Observations
 from trackwidgets.parameters import Integer, Real, Switch
 from trackwidgets.scenarios.scenario import Scenario
-from trackwidgets.scenarios.tracks import clutter_share, row_count
+from trackwidgets.scenarios.tracks import clutter_share, missed_share, row_count
 
 _SIDE, _SPEEDS, _LIVES = 100.0, (0.5, 2.0), (15, 60)
 _WAVES, _SWERVE = 3, 0.3
@@ -43,14 +43,7 @@ class Passers(Scenario):
         help="About how many targets are there at any time.",
     )
     clutter = clutter_share(0.1)
-    missed = Real(
-        0.1,
-        low=0,
-        high=0.95,
-        slider=(0, 0.8),
-        label="Missed",
-        help="Drops this share of the true detections, which leaves gaps in the tracks.",
-    )
+    missed = missed_share(0.1)
     dimensions = Integer(
         2, low=1, high=3, label="Values", folded=True, help="On a line, in a plane, or in space."
     )

@@ -92,6 +92,18 @@ def clutter_share(default: float) -> Real:
     )
 
 
+def missed_share(default: float) -> Real:
+    """Declare `missed`."""
+    return Real(
+        default,
+        low=0,
+        high=0.95,
+        slider=(0, 0.8),
+        label="Missed",
+        help="Drops this share of the true detections, which leaves gaps in the tracks.",
+    )
+
+
 class TrackScenario(Scenario):
     """Smooth tracks, observed with noise. A subclass declares its defaults and gives `position`."""
 
@@ -108,14 +120,7 @@ class TrackScenario(Scenario):
     noise = noise_level(0.1, slider_end=1)
     tracks = track_count(2)
     clutter = clutter_share(0.0)
-    missed = Real(
-        0.0,
-        low=0,
-        high=0.95,
-        slider=(0, 0.8),
-        label="Missed",
-        help="Drops this share of the true detections, which leaves gaps in the tracks.",
-    )
+    missed = missed_share(0.0)
 
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)

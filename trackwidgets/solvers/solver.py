@@ -63,6 +63,11 @@ class Solver(Settings):
         """Whether new data of this kind should bring this solver up, though others can take it."""
         return False
 
+    def _set_in_vain(self, data: Observations) -> list[str]:
+        """The parameters that were changed, but have no effect just now."""
+        idle, declared = self._idle(data) - {"seed"}, self.parameters
+        return [n for n, value in self.values.items() if n in idle and value != declared[n].default]
+
     @classmethod
     def _suggestion_for(cls, data: Observations) -> Suggestion | None:
         return None

@@ -26,6 +26,7 @@ class Form(Column):
         super().__init__()
         self._changed, self._complain, self._only = changed, complain, only
         self._shown: tuple[Settings, Observations, Mapping[str, Any]] | None = None
+        self._fold: ipw.ToggleButton | None = None
         self.controls: dict[str, Control] = {}
 
     def show(
@@ -45,6 +46,9 @@ class Form(Column):
             set_visible(control, name not in idle)
         if outdated:
             self._lay_out()
+        if self._fold:
+            folded = {name for name, row in self.controls.items() if row.parameter.folded}
+            set_visible(self._fold, bool(folded - idle))
 
     def _change(self, name: str, value: Any) -> None:
         if self._shown is None:
@@ -58,12 +62,14 @@ class Form(Column):
     def _lay_out(self) -> None:
         folded = [row for row in self.controls.values() if row.parameter.folded and not self._only]
         rows = [row for row in self.controls.values() if row not in folded]
+        self._fold = None
         if folded:
             more = Column(folded)
             fold = make(ipw.ToggleButton, description="More settings", _dom_classes=["tw-fold"])
             set_visible(more, False)
             on_value(fold, partial(set_visible, more))
             rows += [fold, more]
+            self._fold = fold
         old = self.children
         self.children: Any = rows
         for child in old:

@@ -9,7 +9,6 @@ from typing import Any
 import ipywidgets as ipw
 
 from trackwidgets.data.observations import Observations
-from trackwidgets.solvers.custom import CustomSolver
 from trackwidgets.solvers.solver import SOLVERS, Solver
 from trackwidgets.widgets.offer import Offer
 from trackwidgets.widgets.parts import Column, Row, close_tree, make, on_value, set_visible
@@ -30,7 +29,7 @@ class Lenses(Column):
         self._compare, self._suit = compare, suit
         self._solver: Any = None
         self._rivals: Sequence[Solver] = ()
-        self._showing = False
+        self._showing = self._has_forms = False
         self.steps, self.compare, self.reveal = (
             make(ipw.ToggleButton, description=name, tooltip=tooltip)
             for name, tooltip in _TOOLTIPS.items()
@@ -49,6 +48,7 @@ class Lenses(Column):
 
     def show(self, solver: Solver, rivals: Sequence[Solver], data: Observations) -> None:
         self._solver, self._rivals, self._showing = solver, rivals, True
+        self._has_forms = "refine" not in solver._idle(data)
         self.compare.value = bool(rivals)
         options = self._options(data) if rivals and self._may_compare else {}
         if list(options) != [chip.description for chip in self.choices.children]:
@@ -64,9 +64,9 @@ class Lenses(Column):
     def _options(self, data: Observations) -> dict[str, type[Solver]]:
         own, present = type(self._solver), [type(rival) for rival in self._rivals]
         others = {t: k for t, k in SOLVERS.items() if k in present or not k()._lacks(data)}
-        form = {"As published" if self._solver.refine else "Refined": own}
-        if "refine" in self._solver._idle(data):
-            form = {}
+        form = (
+            {"As published" if self._solver.refine else "Refined": own} if self._has_forms else {}
+        )
         return form | {title: kind for title, kind in others.items() if kind is not own}
 
     def _chip(self, name: str) -> ipw.Widget:
@@ -79,7 +79,7 @@ class Lenses(Column):
             self._compare([self._first_rival()] if on else [])
 
     def _first_rival(self) -> Solver:
-        if isinstance(self._solver, CustomSolver):
+        if not self._has_forms:
             return self._suit(next(iter(SOLVERS.values())))
         return other_form(self._solver)
 

@@ -18,7 +18,7 @@ from trackwidgets.widgets.parts import Column, make, on_value, set_visible
 from trackwidgets.widgets.traces import Criterion
 
 # These mean the same to every solver that has them, so they stay when the solver changes.
-_SHARED = ("k", "clutter", "refine", "seed")
+_SHARED = {"k", "clutter", "refine", "seed"}
 
 
 class MethodCard(Column):
@@ -32,7 +32,7 @@ class MethodCard(Column):
     ) -> None:
         self._solver, self._chosen = solver, chosen
         self._last_used: dict[type[Solver], Solver] = {}
-        self._picking = False
+        self._picking, self._shared = False, _SHARED
         self.picker = make(ipw.ToggleButtons, _dom_classes=["tw-tabs", "tw-picker"])
         self.form = Form(lambda changed, _: chosen(changed), complain, offer.names)
         self.lenses = Lenses(offer, compare, self._switched)
@@ -47,6 +47,7 @@ class MethodCard(Column):
     def show(self, solver: Solver, data: Observations, fit: Fit | None) -> None:
         kind = type(solver)
         self._solver = self._last_used[kind] = solver
+        self._shared = _SHARED - solver._idle(data)
         options = tuple((SOLVERS | {kind.title or kind.__name__: kind}).items())
         self._picking = True
         if options != self.picker.options:
@@ -85,7 +86,9 @@ class MethodCard(Column):
             self._chosen(self._switched(kind))
 
     def _switched(self, kind: type[Solver]) -> Solver:
-        shared = {name: value for name, value in self._solver.values.items() if name in _SHARED}
+        shared = {
+            name: value for name, value in self._solver.values.items() if name in self._shared
+        }
         return (self._last_used.get(kind) or kind())._taking(shared)
 
 

@@ -11,7 +11,7 @@ from trackwidgets.analysis.scores import headline_scores
 from trackwidgets.data.identities import UNKNOWN
 from trackwidgets.widgets.parts import Row, as_html, button, make, set_visible
 from trackwidgets.widgets.scheduler import Fitted, Waiting
-from trackwidgets.widgets.wording import duration, percent
+from trackwidgets.widgets.wording import duration, figure, percent
 
 _COMPILING = "Compiling the solver with numba. This happens once, and is then kept on disk."
 
@@ -93,7 +93,7 @@ def _figures(news: Fitted) -> list[str]:
             figures.append((f"track error {track_error:.3g}", meaning))
     if fit.objective:
         name, value = fit.objective
-        figures.append((f"{escape(name)} {value:.4g}", "What the solver optimises."))
+        figures.append((f"{escape(name)} {figure(value)}", "What the solver optimises."))
     figures.append(
         (f"{len(fit.data):,} rows in {duration(news.seconds)}", "How long the solver took.")
     )

@@ -5,8 +5,6 @@ import type { Band, Line, Numbers } from "./scene";
 type Pen = CanvasRenderingContext2D;
 
 const LEAST_STEP = 4;
-// Past so many tracks, their lines are thin.
-const CROWD = 30;
 
 export function paintBand(pen: Pen, frame: Frame, look: Look, band: Band): void {
   const path = new Path2D();
@@ -47,7 +45,7 @@ export function paintLine(pen: Pen, frame: Frame, look: Look, line: Line): void 
     else stroke(colour, 5, 0.6);
   } else if (line.style === "thin") {
     stroke(colour, chosen ? 2 : 1, chosen ? 1 : line.opacity);
-  } else if (look.scene.slots.length > CROWD && !chosen) {
+  } else if (look.crowded && !chosen) {
     stroke(colour, 1.2, 0.9);
   } else {
     // A pale edge keeps the curve visible over dots of its own colour.
@@ -82,6 +80,11 @@ function trace(path: Path2D, frame: Frame, xs: Numbers, ys: Numbers, from: numbe
 
 function tracePast(path: Path2D, frame: Frame, line: Line, look: Look): void {
   const times = frame.againstTime ? line.x : line.t;
-  const past = Array.from(line.x, (x, i) => (times[i] > (look.now ?? 0) ? Number.NaN : x));
+  const now = look.now ?? 0;
+  const ended = times[times.length - 1] < now;
+  const since = !frame.againstTime && (look.crowded || ended) ? now - look.trail : -Infinity;
+  const past = Array.from(line.x, (x, i) =>
+    since <= times[i] && times[i] <= now ? x : Number.NaN,
+  );
   trace(path, frame, past, line.y, 0, past.length);
 }

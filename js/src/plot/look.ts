@@ -3,7 +3,8 @@ import type { Numbers, Scene } from "./scene";
 import type { Theme } from "./theme";
 
 // In the plane, a dot fades over this share of the whole time.
-const TRAIL = 0.12;
+const TRAIL = { few: 0.12, crowded: 0.04 };
+const CROWD = 30;
 
 /** What decides how a scene is drawn, besides the scene: the theme, the selection and the time. */
 export class Look {
@@ -14,6 +15,15 @@ export class Look {
     readonly now: number | undefined,
   ) {}
 
+  /** With so many tracks, lines are thin, and nothing of a track outlasts its trail. */
+  get crowded(): boolean {
+    return this.scene.slots.length > CROWD;
+  }
+
+  get trail(): number {
+    return TRAIL[this.crowded ? "crowded" : "few"] * span(this.scene.period ?? [0, 1]);
+  }
+
   emphasis(track: number): number {
     return this.selected === null || track === this.selected ? 1 : 0.16;
   }
@@ -23,7 +33,7 @@ export class Look {
     if (this.now === undefined || !this.scene.period) return 1;
     if (time > this.now) return frame.againstTime ? 0.12 : 0;
     if (frame.againstTime) return 1;
-    return Math.max(1 - (this.now - time) / (TRAIL * span(this.scene.period)), 0.12);
+    return Math.max(1 - (this.now - time) / this.trail, this.crowded ? 0 : 0.12);
   }
 
   /** How many of these rising x values have been played. */

@@ -117,12 +117,7 @@ class GMLKM(Solver):
         )
 
     def _notes_on_idle(self, data: Readings) -> list[str]:
-        idle = self._idle(data) - {"seed"}
-        changed = [
-            name
-            for name, value in self.values.items()
-            if name in idle and value != self.parameters[name].default
-        ]
+        changed = self._set_in_vain(data)
         if self.refine:
             reasons = {"in the refined form; use refine=False": changed}
         else:

@@ -11,7 +11,7 @@ import numpy as np
 from trackwidgets.arrays import Ints
 from trackwidgets.data.observations import Observations
 from trackwidgets.data.pulses import Pulses
-from trackwidgets.parameters import AUTO, Count, Integer, Scale
+from trackwidgets.parameters import AUTO, Scale
 from trackwidgets.solvers.curves import pinned
 from trackwidgets.solvers.curves.carrying import has_same_rows
 from trackwidgets.solvers.curves.mixture import Solution
@@ -21,6 +21,7 @@ from trackwidgets.solvers.curves.scans import Scans
 from trackwidgets.solvers.curves.spline_model import SplineModel
 from trackwidgets.solvers.curves.splines import Splines, SplineTracks
 from trackwidgets.solvers.curves.windows import search_any_size
+from trackwidgets.solvers.declarations import restart_count, track_count
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.job import Checkpoint, Job, portion
 from trackwidgets.solvers.kmeans import warm
@@ -57,15 +58,7 @@ class KMeans(Solver):
     positional = ("k",)
     _takes = (Observations, Pulses)
 
-    k = Count(
-        3,
-        low=1,
-        high=200,
-        slider=(1, 12),
-        label="Tracks",
-        symbol="k",
-        help="How many curves share the points. Too few merge tracks; too many split them.",
-    )
+    k = track_count()
     lam = Scale(
         AUTO,
         slider=slider_span,
@@ -73,15 +66,7 @@ class KMeans(Solver):
         symbol="λ",
         help="Higher straightens the curves; lower lets them bend to follow the points.",
     )
-    restarts = Integer(
-        10,
-        low=1,
-        high=10_000,
-        slider=(1, 50),
-        label="Restarts",
-        folded=True,
-        help="How many random partitions to start from. More take longer, and get stuck less.",
-    )
+    restarts = restart_count(10)
 
     def _idle(self, data: Observations) -> set[str]:
         return {"lam"} if isinstance(data, Pulses) else set()

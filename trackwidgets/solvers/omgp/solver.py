@@ -9,27 +9,24 @@ import numpy as np
 
 from trackwidgets.arrays import Floats
 from trackwidgets.data.observations import Observations
-from trackwidgets.parameters import AUTO, Choice, ColumnScale, Count, Integer, Scale, Switch
+from trackwidgets.parameters import AUTO, Choice, ColumnScale, Scale, Switch
 from trackwidgets.solvers.curves import pinned
 from trackwidgets.solvers.curves.mixture import Solution, one_hot
-from trackwidgets.solvers.curves.rows import LEAST_NOISE, Rows, Units, standardise
+from trackwidgets.solvers.curves.rows import Rows, Units, standardise
 from trackwidgets.solvers.curves.windows import search_any_size
+from trackwidgets.solvers.declarations import restart_count, track_count
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.job import Checkpoint, Job, portion
 from trackwidgets.solvers.omgp import search, sliders, warm
 from trackwidgets.solvers.omgp.choosing import choose_kernels
-from trackwidgets.solvers.omgp.kernels import KERNELS
+from trackwidgets.solvers.omgp.given import by_column, given_in
 from trackwidgets.solvers.omgp.lifetimes.fit import fit_lifetimes, has_comings_and_goings
 from trackwidgets.solvers.omgp.model import Mixture
 from trackwidgets.solvers.omgp.online import label_online
-from trackwidgets.solvers.omgp.prior import Given
 from trackwidgets.solvers.omgp.report import OMGPFit, Outcome
 from trackwidgets.solvers.pinning import rewired, track_pins
 from trackwidgets.solvers.solver import Solver, Suggestion
 from trackwidgets.solvers.steps import retell, tell_in_time, telling
-
-# Of the data's duration or spread. Values beyond these change no fit, and only risk overflow.
-_TIME_SCALES, _AMPLITUDES, _NOISES = (1e-9, 1e6), (1e-9, 1e5), (LEAST_NOISE, 1e5)
 
 
 class OMGP(Solver):
@@ -42,15 +39,7 @@ class OMGP(Solver):
     title = "OMGP"
     positional = ("k",)
 
-    k = Count(
-        3,
-        low=1,
-        high=200,
-        slider=(1, 12),
-        label="Tracks",
-        symbol="k",
-        help="How many curves share the points. Too few merge tracks; too many split them.",
-    )
+    k = track_count()
     kernel = Choice(
         AUTO,
         options={
@@ -117,15 +106,7 @@ class OMGP(Solver):
         folded=True,
         help="Labels each point from the past alone, as a live tracker must. It errs more often.",
     )
-    restarts = Integer(
-        5,
-        low=1,
-        high=10_000,
-        slider=(1, 50),
-        label="Restarts",
-        folded=True,
-        help="How many random partitions to start from. More take longer, and get stuck less.",
-    )
+    restarts = restart_count(5)
 
     def _idle(self, data: Observations) -> set[str]:
         if self.lifetimes:
@@ -147,7 +128,7 @@ class OMGP(Solver):
         if self.lifetimes:
             return self._solve_scene(data, job)
         rows, units = standardise(data)
-        given = self._given(units)
+        given = given_in(units, self.values)
         last = job.warm_start(self, data) if len(rows) > self.k else None
         if isinstance(last, OMGPFit):
             wanted = warm.Wanted(self.k, self.clutter, self.per_track, self.refine, given)
@@ -171,24 +152,10 @@ class OMGP(Solver):
         return OMGPFit(data, self, rows, units, Outcome.of(rows, found))
 
     def _solve_scene(self, data: Observations, job: Job) -> Fit:
-        fit = fit_lifetimes(data, self, self._by_column("noise", data.dimensions), job)
-        idle = self._idle(data) - {"k", "clutter", "seed"}
-        if moot := [
-            n for n, item in self.parameters.items() if n in idle and self.values[n] != item.default
-        ]:
+        fit = fit_lifetimes(data, self, by_column("noise", self.noise, data.dimensions), job)
+        if moot := [name for name in self._set_in_vain(data) if name not in ("k", "clutter")]:
             fit.notes += (f"{', '.join(moot)}: no effect with lifetimes=True.",)
         return fit
-
-    def _by_column(self, name: str, columns: int) -> Floats | None:
-        value = getattr(self, name)
-        if value == AUTO:
-            return None
-        if np.size(value) not in (1, columns):
-            raise ValueError(
-                f"{name} has {len(value)} numbers, but the data has {columns} value "
-                f'column{"s" * (columns > 1)}: give one number, one per column, or "auto".'
-            )
-        return np.full(columns, value)
 
     def _solve_online(
         self, data: Observations, rows: Rows, units: Units, checkpoint: Checkpoint
@@ -200,7 +167,7 @@ class OMGP(Solver):
         if (pins := track_pins(data)) is not None:
             free, labels = labels, rewired(rows.t, rows.y, labels, pins, self.k)[0]
             weights = np.where(labels == free, weights, one_hot(labels, len(weights)))
-        outcome = Outcome.of_labels(rows, labels, weights, model, self._given(units))
+        outcome = Outcome.of_labels(rows, labels, weights, model, given_in(units, self.values))
         fit = OMGPFit(data, self, rows, units, outcome)
         tell_in_time(fit, 0, "Each row is labelled from the past alone")
         return fit
@@ -215,7 +182,7 @@ class OMGP(Solver):
         self, rows: Rows, units: Units, start: Floats | None, checkpoint: Checkpoint
     ) -> Solution[Mixture]:
         """The batch solution. Online, the published form goes on from the `start` weights."""
-        k, rng, given = self.k, np.random.default_rng(self.seed), self._given(units)
+        k, rng, given = self.k, np.random.default_rng(self.seed), given_in(units, self.values)
         if len(rows) <= k:
             return search.one_each(rows, k, self.clutter, given)
         if not self.refine:
@@ -227,23 +194,3 @@ class OMGP(Solver):
             rows, guess, portion(checkpoint, 0, 0.9), self.restarts, rng, searcher
         )
         return search.converge(rows, found, portion(checkpoint, 0.9, 1.0))
-
-    def _given(self, units: Units) -> Given:
-        def in_time(value: float | str) -> float | None:
-            if isinstance(value, str):
-                return None
-            return float(np.clip(value / float(units.duration), *_TIME_SCALES))
-
-        def in_values(name: str, limits: tuple[float, float]) -> Floats | None:
-            if (values := self._by_column(name, len(units.spread))) is None:
-                return None
-            with np.errstate(over="ignore"):
-                return np.clip(units.scale_deviations(values), *limits)
-
-        return Given(
-            KERNELS.get(self.kernel),
-            in_time(self.lengthscale),
-            in_time(self.period),
-            in_values("amplitude", _AMPLITUDES),
-            in_values("noise", _NOISES),
-        )

@@ -10,9 +10,10 @@ import pandas as pd
 
 from trackwidgets.data.identities import CLUTTER
 from trackwidgets.data.observations import Observations
-from trackwidgets.parameters import Choice, Count, Integer, Real, Switch
+from trackwidgets.parameters import Choice, Integer, Real, Switch
 from trackwidgets.solvers.curves.report import by_first_row, notes_on
 from trackwidgets.solvers.curves.rows import Rows
+from trackwidgets.solvers.declarations import restart_count, track_count
 from trackwidgets.solvers.job import Checkpoint, Job, portion
 from trackwidgets.solvers.pinning import numbered
 from trackwidgets.solvers.solver import Solver
@@ -46,14 +47,10 @@ class TRACER(Solver):
     positional = ("k",)
     _example = "drift"
 
-    k = Count(
-        3,
-        low=1,
-        high=200,
-        slider=(1, 12),
-        label="Clusters",
-        symbol="K",
-        help="How many clusters share the individuals. Too few merge groups; too many split them.",
+    k = track_count(
+        "Clusters",
+        "K",
+        "How many clusters share the individuals. Too few merge groups; too many split them.",
     )
     order = Integer(
         2,
@@ -105,15 +102,7 @@ class TRACER(Solver):
         folded=True,
         help="Refits as each batch of rows arrives, and labels it then, instead of all at once.",
     )
-    restarts = Integer(
-        10,
-        low=1,
-        high=10_000,
-        slider=(1, 50),
-        label="Restarts",
-        folded=True,
-        help="How many starts EM tries. More take longer, and get stuck less.",
-    )
+    restarts = restart_count(10)
 
     def fit(self, data: Any) -> TracerFit:
         """Assign rows to clusters. `data` is anything that `read` takes, or what it returns."""
