@@ -169,9 +169,11 @@ def basis_smooth(
     k, (n, d), w = len(weights), y.shape, features.shape[1]
     means, variances = np.empty((k, n, d)), np.empty((k, n, d))
     squares, log_dets = np.empty((k, d)), np.empty((k, d))
-    by_function, edges = features.T.copy(), np.empty(n + 1, np.int64)
+    by_function, edges = np.empty((w, n)), np.empty(n + 1, np.int64)
     runs = 0
     for i in range(n):
+        for b in range(w):
+            by_function[b, i] = features[i, b]
         if i == 0 or first[i] != first[i - 1] or i - edges[runs - 1] == 128:
             edges[runs] = i
             runs += 1
@@ -186,7 +188,8 @@ def basis_smooth(
             inverse = _substitute(bands, solution)
             for run in range(runs):
                 start, count = edges[run], edges[run + 1] - edges[run]
-                mean[:count], variance[:count] = 0.0, 0.0
+                for row in range(count):
+                    mean[row] = variance[row] = 0.0
                 for a in range(w):
                     j = first[start] + a
                     height, entry = solution[j], 0.5 * inverse[j, 0]

@@ -27,7 +27,7 @@ _MOST_ROUNDS, _MOST_SWAPS_TRIED, _NEAR_MISSES_KEPT = 4, 40, 3
 # In nats: a real gain, a near miss, and a swap that is not worth trying again.
 _GAIN, _NEAR, _HOPELESS = 0.1, 5.0, 30.0
 # Settling seldom wins back a first loss of so many nats.
-_ABSURD = 30.0
+_ABSURD = 60.0
 # A fresh sweep this close to the best bound is the same solution.
 _SAME = 0.5
 # A second swap lies within this share of the rows from the first.
