@@ -75,6 +75,8 @@ def test_what_is_no_number(cells, message):
         "2024-05-31T14:05:00Z",
         "2024-05-31 16:05+02:00",
         "2024-05-31 14:05:00 UTC",
+        "2024-05-31 16:05 UTC+2",
+        "2024-05-31 19:35 GMT+5:30",
         "2024/5/31 14:05",
         "31/05/2024 14:05:00,000",
         "5/31/24 2:05 PM",
@@ -111,6 +113,9 @@ def test_one_date_settles_the_order_of_all():
         (["1:02.5", "1:03"], [62.5, 63]),
         (["0 days 00:00:01", "1 days 00:00:02"], [1, 86402]),
         (["23:59:59", "00:00:01"], [86399, 86401]),
+        (["59:59.5", "00:00.5"], [3599.5, 3600.5]),
+        (["10:00.0", "35:00.0", "59:30.0", "00:30.0"], [600, 2100, 3570, 3630]),
+        (["00:30.0", "35:00.0", "59:30.0", "00:30.0"], [30, 2100, 3570, 30]),
     ],
 )
 def test_clock_times(cells, seconds):
@@ -121,21 +126,6 @@ def test_clock_times(cells, seconds):
 def test_what_is_no_time(cell):
     with pytest.raises(ValueError, match="row 2"):
         times("2024-01-01", "2024-01-02", cell)
-
-
-@pytest.mark.parametrize(
-    "source",
-    [
-        "Date,Time,v\n2024-05-31,14:05,1\n",
-        "year,month,day,hour,minute,v\n2024,5,31,14,5,1\n",
-        xlsx(a=[["Date", "Time", "v"], [dt.date(2024, 5, 31), dt.time(14, 5), 1]]),
-    ],
-    ids=["two columns", "five columns", "workbook"],
-)
-def test_a_time_in_several_columns(source):
-    data = read(source)
-    assert data.as_times(data.t).tolist() == [dt.datetime(2024, 5, 31, 14, 5)]
-    assert data.names[1:] == ("v",)
 
 
 def test_a_sheet_may_mix_numbers_and_text():

@@ -50,6 +50,13 @@ def test_a_public_file_without_a_header(shared_data):
         ("t,y1,y2,y3", "time detection detection detection"),
         ("t,x1,x2,x3", "time value value value"),
         ("t,v,probability,track", "time value ignore ignore"),
+        ("T,Time,rain,wind", "value time value value"),
+        ("T (°C),year,rain,wind", "value time value value"),
+        ("x,T,y,frame", "value time value ignore"),
+        ("time,lat,lon,z", "time latitude longitude ignore"),
+        ("time,z,a,b", "time value ignore ignore"),
+        ("X,time,a,b", "ignore time value value"),
+        ("X,Y,T,size", "value value time ignore"),
     ],
 )
 def test_guesses(header, roles):
@@ -103,3 +110,10 @@ def test_options_give_back_any_roles_that_can_be_read():
         assert tw.read(table.frame, **options_for(table, roles)) == data
         checked += 1
     assert checked > 20
+
+
+def test_letters_give_degrees_their_sign():
+    data = tw.read("t,lat,ns,lon,ew\n0,0.5,N,70.5,W\n1,0.5,S,70.6,W\n")
+    assert data.y.tolist() == [[-70.5, 0.5], [-70.6, -0.5]]
+    assert "'lon' takes its sign from 'ew'." in data.notes
+    assert tw.read(data.to_frame()) == data

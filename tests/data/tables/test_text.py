@@ -158,3 +158,13 @@ def test_files_as_saved(shared_data):
     assert [len(table.frame) for table in tables] == [400] * 5
     assert [table.headed for table in tables] == [False, True, True, True, True]
     assert tables[-1].units["POSITION_T"] == "frame"
+
+
+def test_a_gap_among_lined_up_columns_stays_in_its_column():
+    table = load_table("  t     x     y\n0.5  1.25  7.5\n1.5        8.5\n     3.25  9.5\n")
+    assert table.frame.fillna("").to_numpy().tolist()[1:] == [
+        ["1.5", "", "8.5"],
+        ["", "3.25", "9.5"],
+    ]
+    assert not table.notes
+    assert "do not show which" in load_table("t x y\n0 1 2\n1 3\n2 3 4\n").notes[0]

@@ -1,12 +1,14 @@
 """A table and the roles of its columns, as observations."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from trackwidgets.data.columns import dates, words
+from trackwidgets.data.columns import dates, time_parts, words
+from trackwidgets.data.columns.cells import as_text, matching
 from trackwidgets.data.columns.numerals import (
     Numerals,
     is_mostly_numbers,
@@ -43,7 +45,8 @@ def to_observations(
     frame, values = _typed(table, roles, numerals), having(roles, *FITTED)
     time = _add_time(frame, having(roles, "time"), numerals, calendar)
     times = frame[time] if isinstance(time, str) else time
-    notes = [*table.notes, *calendar.notes]
+    notes = [*table.notes, *calendar.notes, *_unused_days(frame, roles, times)]
+    notes += _sign_degrees(frame, roles)
     if detections := having(roles, "detection"):
         spare = unused_name("time", list(frame.columns))
         frame, values = lengthen(frame.assign(**{spare: times}), detections)
@@ -119,7 +122,7 @@ def _add_time(
 ) -> str | pd.Series:
     """The column that now holds the times, or the times if `frame` keeps their spelling."""
     if len(names) > 1:
-        return _joined(frame[names], numerals, calendar).rename(" ".join(names))
+        return time_parts.join(frame[names], numerals, calendar).rename(" ".join(names))
     name = names[0]
     column = frame[name]
     if isinstance(column.dtype, pd.PeriodDtype):
@@ -130,32 +133,34 @@ def _add_time(
         return name
     times = calendar.read(column)
     if times.dtype.kind == "m" and column.dtype.kind != "m":
-        return calendar.across_midnight(times).rename(name)
+        return calendar.run_on(times, dates.period_of(column)).rename(name)
     frame[name] = times
     return name
 
 
-def _joined(parts: pd.DataFrame, numerals: Numerals, calendar: dates.Calendar) -> pd.Series:
-    """A date and a clock time, or a year, a month and so on."""
-    columns = [column for _, column in parts.items()]
-    if dates.holds(columns[-1]) == "clocks" and len(columns) == 2:
-        day, clock = map(calendar.read, columns)
-        if day.dtype.kind == "M":
-            return day + clock
-    units = ["".join(words.words(name)) for name in parts.columns]
-    if not {"year", "month"} <= set(units) <= set(words.CALENDAR):
-        raise ValueError(
-            f"The time cannot be made of {list(parts)}. Give one column; a date and a clock time; "
-            f"or columns named {', '.join(words.CALENDAR)}."
-        )
-    fields = {
-        unit: numerals.read(cells, "time") for unit, cells in zip(units, columns, strict=True)
-    }
-    numbers = pd.DataFrame({"day": 1} | fields).astype(float)
-    times = pd.to_datetime(numbers.dropna(), errors="coerce")
-    for row in times.index[times.isna()][:1]:
-        raise ValueError(f"Row {row}, counting from 0, has no real date in {list(parts)}.")
-    return times.reindex(parts.index)
+def _unused_days(frame: pd.DataFrame, roles: Roles, times: pd.Series) -> list[str]:
+    """Times that start again each day would be laid over each other."""
+    unused = [name for name in frame.columns if roles.get(name, "ignore") == "ignore"]
+    days = [name for name in unused if words.is_named(name, "date")]
+    if not days or times.dtype.kind == "M" or times.dropna().is_monotonic_increasing:
+        return []
+    if frame[days[0]].astype(str).nunique() < 2:
+        return []
+    return [f"The time is {times.name!r} alone: {days[0]!r} changes too, but was not used."]
+
+
+def _sign_degrees(frame: pd.DataFrame, roles: Roles) -> list[str]:
+    """A column of N and S, or of E and W, gives the degrees beside it their sign."""
+    notes, following = [], dict(pairwise(frame.columns))
+    for role, letters in (("latitude", "N|S|NORTH|SOUTH"), ("longitude", "E|W|EAST|WEST")):
+        for name in having(roles, role):
+            if name not in following or frame[following[name]].dtype.kind != "O":
+                continue
+            sides = as_text(frame[following[name]]).str.upper()
+            if sides.count() and matching(sides.dropna(), letters).all():
+                frame[name] = frame[name].mask(matching(sides, "[SW].*"), -frame[name].abs())
+                notes.append(f"{name!r} takes its sign from {following[name]!r}.")
+    return notes
 
 
 def _as_array(times: pd.Series) -> NDArray[Any]:

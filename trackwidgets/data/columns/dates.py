@@ -10,7 +10,7 @@ from trackwidgets.data.ambiguity import AmbiguousError
 from trackwidgets.data.columns.cells import as_text, first_of, matching, refuse, sample_of
 from trackwidgets.data.tables.cells import CLOCK, DAY
 
-DAY_SECONDS = 86_400
+HOUR_SECONDS, DAY_SECONDS = 3600, 86_400
 _EXPECTED = "a number, a date such as 2024-05-31 14:00, or a clock time"
 _ISO = r"[0-9]{4}-[0-9]{2}(-[0-9]{2}([T ][0-9:.]+(Z|[-+][0-9:]+)?)?)?|[0-9]{8}T[0-9.]+Z?"
 _COMPACT = r"(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]([0-2][0-9][0-5][0-9]([0-5][0-9])?)?"
@@ -18,7 +18,7 @@ _MOMENT = re.compile(
     r"^(?P<day>.*?)(?:(?:^|(?<=\d)T|,?\s+(?:at )?)(?P<sign>[-+]?)"
     r"(?P<hours>\d{1,6}):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d|60))?(?P<part>[.,]\d+)?"
     r"(?:\s?(?P<half>[ap])\.?m\.?)?\s?(?P<zone>z|[a-z]{3,4})?"
-    r"\s?(?:(?P<ahead>[-+]\d\d):?(?P<and_minutes>\d\d)?)?(?P<year> \d{4})?)?$",
+    r"\s?(?:(?P<ahead>[-+]\d\d??):?(?P<and_minutes>\d\d)?)?(?P<year> \d{4})?)?$",
     re.IGNORECASE | re.DOTALL,
 )
 _IN_DIGITS = r"^(?:[A-Za-z]+,? )?(\d{1,4})([-/.]) ?(\d\d?)[-/.] ?(\d{1,4})\.?$"
@@ -39,6 +39,12 @@ def is_compact(column: pd.Series) -> bool:
     """Whether its numbers are dates such as 20240531."""
     text = as_text(sample_of(column)).dropna()
     return len(text) > 0 and bool(matching(text, _COMPACT).all())
+
+
+def period_of(clocks: pd.Series) -> int:
+    """After how many seconds they start again: an hour for 59:59.9, and otherwise a day."""
+    text = as_text(sample_of(clocks)).dropna()
+    return HOUR_SECONDS if matching(text, r"\d\d:\d\d[.,]\d+").all() else DAY_SECONDS
 
 
 def _starts_with_day(cell: str) -> bool:
@@ -67,18 +73,28 @@ class Calendar:
             self.notes.append(f"Dates such as {filled.iloc[0]!r} were read as {times.iloc[0]}.")
         return times.reindex(text.index)
 
-    def across_midnight(self, clocks: pd.Series) -> pd.Series:
-        """Clock times with over half a day's gap among them belong to one night."""
-        seconds = clocks.dt.total_seconds()
-        known = np.sort(seconds.dropna().to_numpy())
-        gaps = np.diff(known)
-        if not len(gaps) or known[0] < 0 or known[-1] >= DAY_SECONDS:
+    def run_on(self, clocks: pd.Series, period: int = DAY_SECONDS) -> pd.Series:
+        """Clock times with a gap of most of a `period` among them have started again."""
+        seconds = clocks.dt.total_seconds().dropna()
+        known = np.sort(seconds.to_numpy())
+        if len(known) < 2 or known[0] < 0 or known[-1] >= period:
             return clocks
-        evening = known[gaps.argmax() + 1]
-        if gaps.max() <= DAY_SECONDS * 0.75 or seconds.dropna().iloc[0] < evening:
+        gaps, drops = np.diff(known), -seconds.diff().loc[lambda step: step < 0]
+        late = known[gaps.argmax() + 1]
+        if gaps.max() > 0.75 * period and seconds.iloc[0] >= late:
+            rounds = (seconds < late).astype(int)
+        # A spreadsheet's mm:ss.0 hides the hours of a long recording. Rows that are sorted by
+        # track fall back too, but to where the first began.
+        elif period == HOUR_SECONDS and period - drops.min() < min(seconds.iloc[0], period / 20):
+            rounds = seconds.diff().lt(0).cumsum()
+        else:
             return clocks
-        self.notes.append("The clock passes midnight, so its early times count as the next day's.")
-        return clocks + pd.to_timedelta((seconds < evening).astype(int), unit="D")
+        self.notes.append(
+            "The clock passes midnight, so its early times count as the next day's."
+            if period == DAY_SECONDS
+            else "The minutes and seconds start again, which was read as a new hour."
+        )
+        return clocks + pd.to_timedelta(rounds * period, unit="s")
 
     def _iso(self, text: pd.Series) -> pd.Series:
         text = text.str.replace(r"^([0-9]{8})([0-9]{4,6})$", r"\1T\2", regex=True)

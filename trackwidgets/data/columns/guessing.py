@@ -1,11 +1,12 @@
 """The likely roles of a table's columns."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 import pandas as pd
 
-from trackwidgets.data.columns import dates, words
+from trackwidgets.data.columns import dates, time_parts, words
 from trackwidgets.data.columns.cells import as_text, matching, sample_of
 from trackwidgets.data.columns.numerals import is_mostly_numbers
 from trackwidgets.data.columns.roles import FITTED, Roles, having
@@ -55,6 +56,10 @@ class _Guess:
         added = [name for name in self.free if name.rstrip("_") in ("track", "probability")]
         if {name.rstrip("_") for name in added} == {"track", "probability"}:
             self.claim(added, "ignore")
+        # R calls the row numbers that it saved X, when it reads them back.
+        lone_x = self.frame.shape[1] > 2 and self.free[:1] == ["X"] and "Y" not in self.frame
+        if lone_x and self._counts_rows("X"):
+            self.claim(["X"], "ignore")
 
     def claim(self, names: Iterable[str], role: str) -> None:
         for name in list(names):
@@ -90,14 +95,17 @@ class _Guess:
             return ["t"]
         kinds = {name: dates.holds(self.frame[name]) for name in self.free}
         days, clocks = ([n for n in kinds if kinds[n] == kind] for kind in ("dates", "clocks"))
-        days = days or [n for n in self.named("date") if dates.is_compact(self.frame[n])]
-        if days and clocks and self._lacks_clock(days[0]):
-            return [days[0], clocks[0]]
         exact = [name for word in words.TIME for name in self.named(word)]
-        calendar = [name for word in words.CALENDAR for name in self.named(word)]
-        if not exact and self.named("year") and self.named("month"):
-            return calendar
-        numeric = [name for name in self.free if is_mostly_numbers(self.frame[name])]
+        # Beside another time, a capital T is a temperature.
+        if exact[1:] or days or clocks or any(map(self.named, words.CALENDAR)):
+            exact = [name for name in exact if not re.match(r"T\b", name)]
+            kinds = {
+                name: kind for name, kind in kinds.items() if not re.match(r"T\b", name) or kind
+            }
+        parts = time_parts.find(self.frame[list(kinds)])
+        if parts and (parts[0] in days or not exact or set(exact) & set(parts)):
+            return parts
+        numeric = [name for name in kinds if is_mostly_numbers(self.frame[name])]
         spoken = {name: words.words(name) for name in numeric}
         candidates = [
             *exact,
@@ -116,14 +124,17 @@ class _Guess:
         return [name for name in self.free if self._could_be_value(name)]
 
     def values(self, may_be_wide: bool) -> None:
-        if named := [name for axis in "xyz" for name in self.named(axis)]:
-            self.claim(named, "value")
-            return
+        axes = [name for axis in "xyz" for name in self.named(axis)]
         numeric = self.numeric()
-        if may_be_wide and (detections := looks_wide(self.frame, numeric)):
+        globe = [*_degrees(self.free, words.LONGITUDE), *_degrees(self.free, words.LATITUDE)]
+        # Beside a place, a lone z is its height.
+        if axes == self.named("z") and (len(set(globe)) == 2 or self._coordinates(numeric)):
+            axes = []
+        if axes:
+            self.claim(axes, "value")
+        elif may_be_wide and (detections := looks_wide(self.frame, numeric)):
             self.claim(detections, "detection")
         else:
-            globe = [*_degrees(self.free, words.LONGITUDE), *_degrees(self.free, words.LATITUDE)]
             places = self._coordinates(numeric) or numeric
             varying = [name for name in places if not self._is_constant(name)]
             self.claim(globe if len(set(globe)) == 2 else varying or places, "value")
@@ -164,9 +175,9 @@ class _Guess:
         numbers = pd.to_numeric(sample_of(self.frame[name]).astype(object), errors="coerce")
         return bool(numbers.eq(numbers.round()).all())
 
-    def _lacks_clock(self, name: str) -> bool:
-        text = as_text(sample_of(self.frame[name]))
-        return not text.str.replace("00:00:00", "").str.contains(":").any()
+    def _counts_rows(self, name: str) -> bool:
+        numbers = pd.to_numeric(self.frame[name].astype(object), errors="coerce")
+        return len(numbers) > 2 and numbers.tolist() == list(range(1, len(numbers) + 1))
 
     def _scalars(self, name: str) -> pd.Series:
         column = self.frame[name].dropna()

@@ -8,7 +8,8 @@ COUNTS_TIME = (
     *("seconds", "sec", "secs", "ms", "millis", "milliseconds", "frame", "scan", "step"),
     *("minute", "minutes", "hour", "hours", "day", "days", "week", "month", "year", "age"),
 )
-CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+CALENDAR = ("year", "month", "week", "day", "hour", "minute", "second", "seconds")
+CLOCK = ("time", "hhmm", "hhmmss", "zeit", "uhrzeit", "heure", "hora")
 LONGITUDE = {"longitude", "lon", "lng", "long"}
 LATITUDE = {"latitude", "lat"}
 IDENTITY = (

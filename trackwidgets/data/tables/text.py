@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from trackwidgets.data.tables.alignment import realign
 from trackwidgets.data.tables.blocks import parse_body
 from trackwidgets.data.tables.body import table_from
 from trackwidgets.data.tables.cells import CLOCK, DAY, Kind
@@ -37,6 +38,11 @@ def read_text(text: bytes) -> Table:
     width = max(len(row.cells) for row in [*heading.rows[:1], *data])
     offset = len("".join(lines[: heading.start - 1]).encode())
     body, notes = parse_body(text, offset, heading.start, delimiter, width)
+    if delimiter == BLANKS and (unclear := realign(body, text, [lines[r.line - 1] for r in data])):
+        notes.append(
+            f"{unclear:,} row(s) have too few cells, and blanks do not show which are missing. "
+            "They were taken to be the last; if not, write NA in the gaps."
+        )
     if (names := heading.names) and len(names) == heading.width - 1:
         if delimiter == BLANKS and (place := _split_date(data[0])) is not None:
             body, heading = _rejoined(body, heading, place)
@@ -45,8 +51,6 @@ def read_text(text: bytes) -> Table:
             units = ["", *heading.units] if heading.units else []
             heading = replace(heading, names=["", *names], units=units)
     table = table_from(body, heading, margin=int(delimiter == "|"))
-    if delimiter == BLANKS and (short := table.frame.iloc[:, -1].isna().sum()):
-        notes.append(f"{short:,} row(s) have too few cells; the last columns were left blank.")
     return replace(table, delimiter=delimiter, notes=(*table.notes, *notes))
 
 
