@@ -177,6 +177,12 @@ class Choice(Parameter[str]):
     def __post_init__(self) -> None:
         given: Any = self.options
         self.options = given if isinstance(given, Mapping) else {name: name for name in given}
+        for name in [self.default, *self.options]:
+            if not isinstance(name, str):
+                raise TypeError(
+                    f"A Choice is among names, and {name!r} is not text. Write it in quotes, or "
+                    "declare an Integer or a Real."
+                )
 
     @property
     def allowed(self) -> str:

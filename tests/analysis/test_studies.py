@@ -104,3 +104,8 @@ def test_an_interrupt_keeps_the_finished_trials(finished):
 def test_mistakes_are_refused_at_once(options, message):
     with pytest.raises(ValueError, match=message):
         run("crossing", SOLVERS, **options)
+
+
+def test_a_measure_must_name_its_columns():
+    study = tw.study("three", tw.KMeans(k=3), trials=1, measure=lambda fit: 1, progress=False)
+    assert "must return columns by name" in study.to_frame()["error"][0]

@@ -32,7 +32,7 @@ def test_dragging_lambda_repaints_under_the_mouse_and_rests_on_the_plain_fit(lab
     lab.page.mouse.up()
     assert lab.value("app.result == app.solver.fit(app.data)")
     assert lab.frame() == frame
-    lab.press("auto")
+    lab.press("auto", ".tw-lam")
     lab.until("app.solver.lam == 'auto'")
 
 

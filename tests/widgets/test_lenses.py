@@ -104,6 +104,16 @@ def test_pinning_to_clutter_or_a_new_track_and_unpinning(app, target, k):
     assert app.data.pins is None
 
 
+def test_rows_take_the_colour_that_they_are_pinned_to(app):
+    brushed = app.result.labels[np.argmin(app.data.y[:, 0])]
+    app._live.plot.pin_to = target = int(1 - brushed)
+    colour = app._live.plot.shown.slots[target]
+    draw(app, (1, -19), (2, -16), tool="pin")
+    assert set(app.result.labels[dots(app)[0].pinned]) == {target}
+    assert app._live.plot.shown.slots == [0, 1]
+    assert app._live.plot.shown.slots[target] == colour
+
+
 def test_the_criterion_can_be_clicked(app):
     app._method.form.controls["k"]._auto.value = True
     assert (app.solver.k, app.result.k) == ("auto", 2)

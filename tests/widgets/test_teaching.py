@@ -1,9 +1,13 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
 import trackwidgets as tw
 from tests.widgets.hands import act, download, draw, status
 from tests.widgets.test_lenses import dots
+from trackwidgets.solvers.solver import SOLVERS
 
 
 def is_shown(widget):
@@ -74,3 +78,35 @@ def test_a_students_solver_gets_a_place_in_the_picker_and_sliders():
     assert "solver = Threshold(level=50.0)" in app.to_code()
     app._method.lenses.compare.value = True
     assert app._live.rivals == (tw.KMeans(k=2),)
+
+
+def test_a_students_solver_may_share_a_name_with_ours(tmp_path):
+    class KMeans(tw.CustomSolver):
+        def assign(self, t, y):
+            return y[:, 0] > 0
+
+    app = tw.Compare(None, [tw.KMeans(k=2), KMeans()])
+    app.save(tmp_path / "both.json")
+    assert tw.Compare.load(tmp_path / "both.json").solvers == [tw.KMeans(k=2), KMeans()]
+    del SOLVERS["KMeans"]
+    with pytest.raises(ValueError, match=r"someone's own, 'KMeans'\. Run the code"):
+        tw.Compare.load(tmp_path / "both.json")
+
+
+def test_code_and_tables_keep_a_teachers_choices():
+    app = tw.Compare(controls=["lam"], show_truth=False)
+    assert "accuracy" not in app.to_frame()
+    names = {}
+    exec(app.to_code(), names)
+    assert (names["app"]._offer, names["app"].show_truth) == (app._offer, False)
+
+
+def test_an_explorer_left_open_exits_quietly():
+    code = "import trackwidgets as tw; app = tw.Explorer(show_truth=False); app.result"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stderr == ""
+
+
+def test_a_choice_is_among_names():
+    with pytest.raises(TypeError, match="1 is not text"):
+        tw.Choice(1, options=[1, 2])

@@ -134,7 +134,13 @@ class _Trial:
             outcome = {"tracks_found": fit.k, "seconds": time.perf_counter() - start}
             scores = asdict(score(fit)) if fit.data.true_track_count else {}
             known = {name: np.nan if value is None else value for name, value in scores.items()}
-            return known | outcome | dict(self.measure(fit) if self.measure else {})
+            measured = self.measure(fit) if self.measure else {}
+            if not hasattr(measured, "keys"):
+                raise TypeError(
+                    'measure must return columns by name, such as {"k": fit.k}, '
+                    f"not {type(measured).__name__}."
+                )
+            return known | outcome | dict(measured)
         except Exception as error:
             return {"seconds": np.nan, "error": f"{type(error).__name__}: {error}"}
 

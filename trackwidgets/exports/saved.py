@@ -27,6 +27,7 @@ from trackwidgets.exports.plain import (
 from trackwidgets.exports.saved_table import plain_table, table_of
 from trackwidgets.parameters import Settings, suggest
 from trackwidgets.scenarios import SCENARIOS, Scenario
+from trackwidgets.solvers.custom import CustomSolver
 from trackwidgets.solvers.pinning import tracks_needed
 from trackwidgets.solvers.solver import SOLVERS, Solver
 
@@ -53,6 +54,10 @@ _SHARED_TYPES: dict[str, type] = {
 }
 _OPENING = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*"trackwidgets"')
 _DEEPEST_VIEW = 20
+
+
+class _UndefinedError(Exception):
+    """The file is sound, but names a user's solver that this process does not have."""
 
 
 class Saved(NamedTuple):
@@ -110,13 +115,28 @@ def loads(content: bytes, name: str) -> Saved:
         for older in range(document["version"], VERSION):
             document = _UPGRADES[older](document)
         return _saved_of(document)
+    except _UndefinedError as error:
+        raise ValueError(
+            f"{name} uses a solver of someone's own, {brief(str(error))}. Run the code that "
+            "defines that class, and open the file again."
+        ) from None
     except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
         cause = str(error).rstrip(".")
         raise ValueError(f"{name} is damaged, and cannot be opened: {cause}.") from None
 
 
 def _plain_solver(solver: Solver) -> Document:
-    return {"name": type(solver).__name__, "values": solver.values}
+    # A user's class may have the name of one of ours.
+    custom = {"custom": True} if isinstance(solver, CustomSolver) else {}
+    return {"name": type(solver).__name__, **custom, "values": solver.values}
+
+
+def _solver_of(plain: Document) -> Solver:
+    custom = "custom" in plain and entry(plain, "custom", bool)
+    known = {k.__name__: k for k in SOLVERS.values() if issubclass(k, CustomSolver) == custom}
+    if custom and (name := entry(plain, "name", str)) not in known:
+        raise _UndefinedError(name)
+    return _settings_of(plain, known, "solver")
 
 
 def _parse(content: bytes, name: str) -> Document:
@@ -139,14 +159,13 @@ def _refuse_constant(token: str) -> None:
 
 
 def _saved_of(document: Document) -> Saved:
-    solvers = {solver.__name__: solver for solver in SOLVERS.values()}
-    solver = _settings_of(entry(document, "solver", dict), solvers, "solver")
+    solver = _solver_of(entry(document, "solver", dict))
     drawn = optional(document, "scenario", dict)
     scenario = None if drawn is None else _settings_of(drawn, SCENARIOS, "scenario")
     _check_view(view := entry(document, "view", dict), _DEEPEST_VIEW)
     data = _data_of(entry(document, "data", dict))
     others = [entry({"rivals": one}, "rivals", dict) for one in document.get("rivals", [])]
-    rivals = tuple(_settings_of(one, solvers, "solver") for one in others)
+    rivals = tuple(map(_solver_of, others))
     return Saved(data, solver, *_result_of(document, data), view, scenario, rivals)
 
 

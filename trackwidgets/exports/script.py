@@ -33,11 +33,12 @@ def script(
     file: str = "",
     options: Mapping[str, Any] | None = None,
     rivals: Sequence[Solver] = (),
+    display: Mapping[str, Any] | None = None,
 ) -> str:
     """Python that ends with `fit` and `app`.
 
     The data comes from `scenario`, if that still gives it; or from `file`, read with `options`,
-    which the caller vouches for; or else is written out.
+    which the caller vouches for; or else is written out. `display` has the explorer's keywords.
     """
     imports, pins = [], list(_pins(data))
     if scenario is not None and scenario.generate() == data.pin(slice(None), None):
@@ -51,6 +52,8 @@ def script(
         plain = not isinstance(data, Pulses | Readings)
         imports = ["import numpy as np"] * data.dated + ["import pandas as pd"] * (not plain)
         lines = _as_arrays(data) if plain else _as_table(data)
+    widget = "tw.Compare" if rivals else "tw.Explorer"
+    solvers = [Code("solver"), *map(_call, rivals)] if rivals else Code("solver")
     return "\n".join(
         [
             *imports,
@@ -60,11 +63,7 @@ def script(
             *pins,
             statement("solver", _call(solver)),
             "fit = solver.fit(data)",
-            statement(
-                "app", Call("tw.Compare", [Code("data"), [Code("solver"), *map(_call, rivals)]])
-            )
-            if rivals
-            else "app = tw.Explorer(data, solver)",
+            statement("app", Call(widget, [Code("data"), solvers], dict(display or {}))),
             "app\n",
         ]
     )

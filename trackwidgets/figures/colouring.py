@@ -16,9 +16,16 @@ _SAMPLE = 2000
 
 
 def inherit_slots(fit: Fit, earlier: Fit, earlier_slots: Sequence[int]) -> list[int]:
-    """Palette places for the tracks of `fit`: that of the earlier track each is most like."""
+    """Palette places for the tracks of `fit`: that of the earlier track each is most like.
+
+    A pinned track keeps the colour of its number, so rows take the colour they were pinned to.
+    """
     partners = match_tracks(*_side_by_side(fit, earlier))
-    kept = {track: earlier_slots[other] for track, other in enumerate(partners) if other >= 0}
+    pinned = [] if fit.data.pins is None else np.unique(fit.data.pins).tolist()
+    kept = {track: earlier_slots[track] for track in pinned if 0 <= track < len(earlier_slots)}
+    for track, other in enumerate(partners):
+        if other >= 0 and other not in pinned and track not in pinned:
+            kept[track] = earlier_slots[other]
     taken = set(kept.values())
     free = (slot for slot in itertools.count() if slot not in taken)
     return [kept[track] if track in kept else next(free) for track in range(fit.k)]

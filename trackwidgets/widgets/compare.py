@@ -58,7 +58,7 @@ class Compare(Explorer):
 
     def to_frame(self) -> pd.DataFrame:
         """The table of scores and times."""
-        return rivals.table(self._live.scheduler.outcome())
+        return rivals.table(self._live.scheduler.outcome(), self.show_truth)
 
     def __repr__(self) -> str:
         return f"Compare({self.data!r}, {self.solvers!r})"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self
@@ -117,7 +118,8 @@ class Explorer(ipw.VBox):
 
     def close(self) -> None:
         """Remove the explorer, stop its fit and let go of its data."""
-        if getattr(self, "comm", None) is not None:
+        # ipywidgets closes what is left at exit, when painting can no longer import anything.
+        if getattr(self, "comm", None) is not None and not sys.is_finalizing():
             # The notebook's outputs keep a closed widget alive, so every part must be emptied.
             self.unobserve_all("data")
             empty = Edit(Observations([], []), Leap.NEW_UNITS)

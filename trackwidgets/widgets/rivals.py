@@ -16,6 +16,8 @@ from trackwidgets.solvers.solver import Solver
 from trackwidgets.widgets.scheduler import Failed, Fitted, StoppedError
 from trackwidgets.widgets.wording import duration, percent
 
+# The plot draws no more than this.
+_MOST_RINGS = 500
 _COLUMNS = {
     "accuracy": ("Right", percent),
     "purity": ("Purity", percent),
@@ -110,7 +112,8 @@ def as_table(news: Fitted, with_truth: bool) -> str:
         lines.append(f"<th>{escape(str(title))}</th>{cells}")
     fits = [one.fit for one in news.rivals if isinstance(one, Fitted)]
     count = int(disputed(news.fit, fits).sum())
-    verdict = f"They disagree on {count:,} ringed row{'s' * (count != 1)}." if count else ""
+    rings = "ringed among the points" if count <= _MOST_RINGS else "ringed once you zoom in"
+    verdict = f"They disagree on {count:,} row{'s' * (count != 1)}, {rings}." if count else ""
     body = "".join(f"<tr>{line}</tr>" for line in lines)
     caption = f"<caption>{verdict or 'They agree on every row.'}</caption>" if fits else ""
     return f'<table class="tw-scores tex2jax_ignore mathjax_ignore">{caption}{body}</table>'

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import PurePath
+from typing import Any
 
 from trackwidgets.exports.files import render
 from trackwidgets.exports.saved import Saved, dumps
@@ -32,6 +33,7 @@ def content(kind: str, edit: Edit, solver: Solver, live: LiveFit, offer: Offer) 
     if kind == "code":
         opened = edit.opened
         file, options = (opened.file, opened.options) if opened and opened.file else ("", None)
+        display: dict[str, Any] = {} if offer.names is None else {"controls": list(offer.names)}
         return script(
             edit.data,
             solver,
@@ -39,6 +41,7 @@ def content(kind: str, edit: Edit, solver: Solver, live: LiveFit, offer: Offer) 
             file=file,
             options=options,
             rivals=live.rivals,
+            display=display if live.show_truth else display | {"show_truth": False},
         ).encode()
     if kind == "saved":
         return dumps(_saved(edit, solver, live, offer))
