@@ -76,7 +76,7 @@ def scout(
     for tried, model in enumerate(guesses):
         checkpoint(tried / len(guesses))
         weights = sweep(rows, model, scans, _SCOUT_WIDTH)
-        if not any(_confirms(weights, earlier) for earlier in scouts):
+        if not any(confirms(weights, earlier) for earlier in scouts):
             scouts.append(learn(rows, model, scans, weights, rounds=2))
     tell("A narrow beam search labels the rows in time order.", best := best_of(scouts))
     return best
@@ -87,7 +87,7 @@ def improve(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Soluti
     for turn in range(_MOST_SWEEPS):
         checkpoint(turn / _MOST_SWEEPS)
         weights = sweep(rows, best.model, best.scans, FULL_WIDTH, backwards=turn % 2 == 0)
-        confirmed = _confirms(weights, best)
+        confirmed = confirms(weights, best)
         found = learn(rows, best.model, best.scans, weights, rounds=1 if confirmed else 3)
         gain = found.bound - best.bound
         best = best_of([best, found])
@@ -99,7 +99,7 @@ def improve(rows: Rows, best: Solution[Model], checkpoint: Checkpoint) -> Soluti
     return settle(rows, best.model, best.scans, best.weights)
 
 
-def _confirms(weights: Floats, solution: Solution[Model]) -> bool:
+def confirms(weights: Floats, solution: Solution[Model]) -> bool:
     """Whether these are the solution's labels under other names, wherever it is sure of them."""
     sure = solution.weights > _SURE
     agreement = weights @ sure.T

@@ -44,7 +44,13 @@ def allow_manoeuvres(rows: Rows, best: Solution[Mixture]) -> Solution[Mixture]:
     if _cost(rows, model, proposed, tails) > cost - _GAIN:
         return best
     rival = learn(rows, model, best.scans, one_hot(proposed, model.k), rounds=2)
-    return rival if _cost(rows, model, rival.labels, tails) < cost - _GAIN else best
+    gain = cost - _cost(rows, model, rival.labels, tails) + _log_chance(rival) - _log_chance(best)
+    return rival if gain > _GAIN else best
+
+
+def _log_chance(found: Solution[Mixture]) -> float:
+    """Of its labels, under its mixing weights."""
+    return float(np.log(found.model.shares[found.labels]).sum())
 
 
 def _cost(rows: Rows, model: Mixture, labels: Ints, tails: _Tails) -> float:

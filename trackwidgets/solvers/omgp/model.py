@@ -126,6 +126,12 @@ class Mixture:
             shares = _levelled(shares, weights[: self.k].sum(axis=1))
         return replace(self, priors=priors, shares=shares, background=background)
 
+    def leans(self, weights: Floats) -> bool:
+        """Whether the tracks' counts of rows are more uneven than chance explains, by BIC."""
+        counts = weights[: self.k].sum(axis=1) + 1e-9
+        gain = float(counts @ np.log(counts / counts.mean()))
+        return gain > (self.k - 1) / 2 * math.log1p(counts.sum())
+
     def reach(self, rows: Rows) -> float:
         # A periodic track averages over all its cycles, but can only be followed row by row.
         priors = self.priors if self.guide is None else (*self.priors, self.guide)

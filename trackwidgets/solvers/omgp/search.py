@@ -14,7 +14,14 @@ from trackwidgets.arrays import Floats
 from trackwidgets.solvers.curves.mixture import Solution, iterate, learn, one_hot, settle
 from trackwidgets.solvers.curves.rows import Rows
 from trackwidgets.solvers.curves.scans import Scans
-from trackwidgets.solvers.curves.search import best_of, challenge, improve, scout, swap_tails
+from trackwidgets.solvers.curves.search import (
+    best_of,
+    challenge,
+    confirms,
+    improve,
+    scout,
+    swap_tails,
+)
 from trackwidgets.solvers.curves.spline_model import neighbour_distance
 from trackwidgets.solvers.job import Checkpoint, portion
 from trackwidgets.solvers.omgp.choosing import ALL_KERNELS, choose_kernels
@@ -87,7 +94,7 @@ def search(
         best = scout(rows, scouts, rule, portion(report, 0.0, 0.2))
         scouted = choose_kernels(rows, best, Given(), _SEARCH_KERNELS)
         best = improve(rows, scouted, portion(report, 0.25, 0.5))
-        unchanged = best.bound < scouted.bound + _NEW_LABELS and given.is_empty
+        unchanged = given.is_empty and confirms(best.weights, scouted)
         first = choose_kernels(rows, best, given, _untried(best, kinds) if unchanged else kinds)
         best = challenge(rows, first, restarts // _RARER, rng, portion(report, 0.55, 0.6))
         best = untangle(rows, best, portion(report, 0.6, 0.8))

@@ -6,6 +6,8 @@ mend a knot of three tracks. Near misses therefore get their own M-step, and a s
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from trackwidgets.solvers.curves.mixture import Solution, learn, settle
@@ -61,10 +63,19 @@ def _swap(
         if not rivals:
             break
         doubtful, last = True, best
-        best = best_of([best, *(learn(rows, s.model, s.scans, s.weights, 1) for s in rivals)])
+        best = best_of([best, *(_relearned(rows, rival) for rival in rivals)])
         if best.bound < last.bound + _GAIN:
             break
     return best, doubtful
+
+
+def _relearned(rows: Rows, found: Solution[Mixture]) -> Solution[Mixture]:
+    """Equal mixing weights split the rows that tracks share, and so hide uneven ones."""
+    model = found.model
+    if model.prefers_even and model.leans(found.weights):
+        found = learn(rows, replace(model, prefers_even=False), found.scans, found.weights, 3)
+        model = replace(found.model, prefers_even=True)
+    return learn(rows, model, found.scans, found.weights, 1)
 
 
 def _try_each(
