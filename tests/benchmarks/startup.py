@@ -22,14 +22,17 @@ def in_new_process(code, **variables):
     subprocess.run([sys.executable, "-c", code], env=environment, check=True)
 
 
+def with_empty_cache(code):
+    with tempfile.TemporaryDirectory() as cache:
+        in_new_process(code, NUMBA_CACHE_DIR=cache)
+
+
 def run():
     for name, work in WORK.items():
-        with tempfile.TemporaryDirectory() as cache:
-            ours = partial(
-                in_new_process, f"import trackwidgets as tw; {work}", NUMBA_CACHE_DIR=cache
-            )
+        code = f"import trackwidgets as tw; {work}"
+        in_new_process(code)
+        for state, start, target in (("empty", with_empty_cache, 8), ("warm", in_new_process, 1.5)):
             peer = best_time(partial(in_new_process, PEER), 3)
-            for state, repeats, target in (("empty", 1, 8), ("warm", 3, 1.5)):
-                seconds = best_time(ours, repeats)
-                times = duration(seconds), duration(peer), f"{seconds / peer:.2f}×"
-                yield Row(f"{name}, cache {state}", *times, f"≤ {target}×")
+            seconds = best_time(partial(start, code), 3)
+            times = duration(seconds), duration(peer), f"{seconds / peer:.2f}×"
+            yield Row(f"{name}, cache {state}", *times, f"≤ {target}×")

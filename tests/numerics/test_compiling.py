@@ -1,7 +1,9 @@
+import gc
 import os
 import subprocess
 import sys
 
+import numba
 import pytest
 
 from trackwidgets.numerics.threads import in_parallel
@@ -34,3 +36,13 @@ def test_work_in_parallel_keeps_its_order_and_its_errors():
     assert in_parallel(lambda i: in_parallel(abs, [-i, i]), range(9)) == [[i, i] for i in range(9)]
     with pytest.raises(ZeroDivisionError):
         in_parallel(lambda i: 1 / i, [1, 2, 0, 3])
+
+
+def test_garbage_is_collected_again_after_compiling_fails():
+    def unsupported():
+        return object()
+
+    unsupported.__module__ = "trackwidgets.numerics.compiling"
+    with pytest.raises(numba.TypingError):
+        numba.njit(unsupported)()
+    assert gc.isenabled()

@@ -14,7 +14,7 @@ from functools import cache
 import numpy as np
 
 from trackwidgets.arrays import Floats, Ints
-from trackwidgets.numerics.compiling import compiled, inlined, subroutine
+from trackwidgets.numerics.compiling import compiled, inlined
 
 # Rows this faint change the evidence by less than a search for hyperparameters can resolve.
 _FAINT = 1e-7
@@ -58,7 +58,7 @@ def _at(index: int) -> int:
     return np.uint64(index)  # type: ignore[return-value]
 
 
-@subroutine
+@compiled
 def _project(
     first: Ints, features: Floats, decay: Floats, y: Floats, weights: Floats, faint: float
 ) -> tuple[Floats, Floats, Floats]:
@@ -100,7 +100,7 @@ def _project(
     return gram, moments, totals
 
 
-@subroutine
+@compiled
 def _eliminate(bands: Floats, moments: Floats, ratio: float) -> tuple[float, float]:
     """Factor `bands` + I / ratio as L D Lᵀ, and solve L D z = `moments`, both in place.
 
@@ -124,7 +124,7 @@ def _eliminate(bands: Floats, moments: Floats, ratio: float) -> tuple[float, flo
     return explained, log_det
 
 
-@subroutine
+@compiled
 def _substitute(bands: Floats, solution: Floats) -> Floats:
     """Finish `_eliminate`'s solution in place, and return the inverse within its bands."""
     size, w = bands.shape
@@ -146,69 +146,73 @@ def _substitute(bands: Floats, solution: Floats) -> Floats:
 
 
 @compiled
+def _add_evidence(
+    gram: Floats, moments: Floats, totals: Floats, ratios: Floats, squares: Floats, log_dets: Floats
+) -> None:
+    for r in range(len(ratios)):
+        for c in range(len(totals)):
+            explained, log_det = _eliminate(gram.copy(), moments[c].copy(), ratios[r, c])
+            squares[r, c] += max(totals[c] - explained, 0.0)
+            log_dets[r, c] += log_det
+
+
+@compiled
+def _evaluate(
+    first: Ints, by_function: Floats, decay: Floats, solution: Floats, inverse: Floats
+) -> Floats:
+    """(2, n) the means and variances at the rows."""
+    w, n = by_function.shape
+    found, partial = np.zeros((2, n)), np.empty(128)
+    start = 0
+    while start < n:
+        count = 1
+        while count < min(len(partial), n - start) and first[start + count] == first[start]:
+            count += 1
+        for a in range(w):
+            j = first[start] + a
+            height, entry = solution[j], inverse[j, 0]
+            for out in range(1, min(a + 1, w - a) if len(decay) else 0):
+                entry += 2.0 * inverse[_at(j - out), _at(2 * out)] * decay[_at(2 * out)]
+            for row in range(count):
+                partial[row] = entry * by_function[a, _at(start + row)]
+            for b in range(1, min(w - a, 2) if len(decay) else w - a):
+                entry = inverse[j, b]
+                for out in range(1, min(a + 1, w - a - 1) if len(decay) else 0):
+                    entry += inverse[_at(j - out), _at(2 * out + 1)] * decay[_at(2 * out + 1)]
+                for row in range(count):
+                    partial[row] += 2.0 * entry * by_function[_at(a + b), _at(start + row)]
+            for row in range(count):
+                found[0, _at(start + row)] += height * by_function[a, _at(start + row)]
+                found[1, _at(start + row)] += partial[row] * by_function[a, _at(start + row)]
+        start += count
+    return found
+
+
+# The loops over tracks stay in Python: a compiled caller would compile its callees again.
+
+
 def basis_evidence(
     first: Ints, features: Floats, decay: Floats, y: Floats, weights: Floats, ratios: Floats
 ) -> tuple[Floats, Floats]:
     """Penalised squares and log dets (r, d), summed over tracks, for each of `ratios` (r, d)."""
     squares, log_dets = np.zeros(ratios.shape), np.zeros(ratios.shape)
-    for track in range(len(weights)):
-        gram, moments, totals = _project(first, features, decay, y, weights[track], _FAINT)
-        for r in range(len(ratios)):
-            for c in range(y.shape[1]):
-                explained, log_det = _eliminate(gram.copy(), moments[c].copy(), ratios[r, c])
-                squares[r, c] += max(totals[c] - explained, 0.0)
-                log_dets[r, c] += log_det
+    for own in weights:
+        _add_evidence(*_project(first, features, decay, y, own, _FAINT), ratios, squares, log_dets)
     return squares, log_dets
 
 
-@compiled
 def basis_smooth(
     first: Ints, features: Floats, decay: Floats, y: Floats, weights: Floats, ratios: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Means and variances (k, n, d), and each track's penalised squares and log dets (k, d)."""
-    k, (n, d), w = len(weights), y.shape, features.shape[1]
-    means, variances = np.empty((k, n, d)), np.empty((k, n, d))
-    squares, log_dets = np.empty((k, d)), np.empty((k, d))
-    by_function, edges = np.empty((w, n)), np.empty(n + 1, np.int64)
-    runs = 0
-    for i in range(n):
-        for b in range(w):
-            by_function[b, i] = features[i, b]
-        if i == 0 or first[i] != first[i - 1] or i - edges[runs - 1] == 128:
-            edges[runs] = i
-            runs += 1
-    edges[runs] = n
-    mean, variance, partial = np.empty(128), np.empty(128), np.empty(128)
-    for track in range(k):
-        gram, moments, totals = _project(first, features, decay, y, weights[track], 0.0)
-        for c in range(d):
-            bands, solution = gram.copy(), moments[c]
+    k, (n, d), by_function = len(weights), y.shape, np.ascontiguousarray(features.T)
+    found, squares, log_dets = np.empty((2, k, n, d)), np.empty((k, d)), np.empty((k, d))
+    for track, own in enumerate(weights):
+        gram, moments, totals = _project(first, features, decay, y, own, 0.0)
+        for c, solution in enumerate(moments):
+            bands = gram.copy()
             explained, log_dets[track, c] = _eliminate(bands, solution, ratios[c])
-            squares[track, c] = max(totals[c] - explained, 0.0)
             inverse = _substitute(bands, solution)
-            for run in range(runs):
-                start, count = edges[run], edges[run + 1] - edges[run]
-                for row in range(count):
-                    mean[row] = variance[row] = 0.0
-                for a in range(w):
-                    j = first[start] + a
-                    height, entry = solution[j], 0.5 * inverse[j, 0]
-                    for out in range(1, min(a + 1, w - a) if len(decay) else 0):
-                        entry += inverse[_at(j - out), _at(2 * out)] * decay[_at(2 * out)]
-                    for row in range(count):
-                        partial[row] = entry * by_function[a, _at(start + row)]
-                    for b in range(1, min(w - a, 2) if len(decay) else w - a):
-                        entry = inverse[j, b]
-                        for out in range(1, min(a + 1, w - a - 1) if len(decay) else 0):
-                            entry += (
-                                inverse[_at(j - out), _at(2 * out + 1)] * decay[_at(2 * out + 1)]
-                            )
-                        for row in range(count):
-                            partial[row] += entry * by_function[_at(a + b), _at(start + row)]
-                    for row in range(count):
-                        mean[row] += height * by_function[a, _at(start + row)]
-                        variance[row] += partial[row] * by_function[a, _at(start + row)]
-                for row in range(count):
-                    means[track, start + row, c] = mean[row]
-                    variances[track, start + row, c] = max(2.0 * variance[row], 0.0)
-    return means, variances, squares, log_dets
+            squares[track, c] = max(totals[c] - explained, 0.0)
+            found[:, track, :, c] = _evaluate(first, by_function, decay, solution, inverse)
+    return found[0], np.maximum(found[1], 0.0, out=found[1]), squares, log_dets

@@ -1,10 +1,11 @@
 """How routines are compiled, and whether that is happening now."""
 
+import gc
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import cpu, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -13,6 +14,8 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "cont
 # Entry points that nothing calls would only take time to compile.
 _OPTIONS["no_cfunc_wrapper"] = True
 _PRIVATE = _OPTIONS | {"no_cpython_wrapper": True}
+# Counting references to arrays is a tenth of the time to compile. numba may drop this option.
+_UNCOUNTED = {"_nrt": False} if hasattr(cpu.CPUTargetOptions, "_nrt") else {}
 
 
 def compiled(function: Function) -> Function:
@@ -24,8 +27,8 @@ def compiled(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A small helper that compiled routines of the same file call."""
-    return cast(Function, numba.njit(forceinline=True, **_PRIVATE)(function))
+    """A small helper that compiled routines of the same file call. It makes no arrays."""
+    return cast(Function, numba.njit(forceinline=True, **_PRIVATE, **_UNCOUNTED)(function))
 
 
 def subroutine(function: Function) -> Function:
@@ -34,13 +37,24 @@ def subroutine(function: Function) -> Function:
 
 
 class _CompileWatch(event.Listener):
-    depth = 0
+    """Also holds off the garbage collector, which numba's many small objects would keep busy."""
 
-    def on_start(self, _: object) -> None:
+    depth = 0
+    _held_off = False
+
+    def on_start(self, started: event.Event) -> None:
+        function = getattr(started.data["dispatcher"], "py_func", None)
+        ours = str(getattr(function, "__module__", "")).startswith("trackwidgets.")
+        if ours and not self.depth and gc.isenabled():
+            self._held_off = True
+            gc.disable()
         self.depth += 1
 
     def on_end(self, _: object) -> None:
         self.depth -= 1
+        if self._held_off and not self.depth:
+            self._held_off = False
+            gc.enable()
 
 
 _watch = _CompileWatch()
