@@ -38,6 +38,10 @@ def run():
             ours = f"{wrong:g} wrong; " + ", ".join(f"{value:.0f}" for value in rmse)
             mean = f"mean {errors[:, 0].mean():.1f} wrong"
             yield Row(f"missiles, median of 100 draws, `{solver}`", ours, paper, mean)
+    for restarts in 5, 20:
+        solver = OMGP(3, refine=False, restarts=restarts)
+        bounced = sum(missile_errors(solver, seed)[0] > 9 for seed in range(30))
+        yield Row(f"missiles, draws with over a tenth wrong, `{solver}`", f"{bounced} of 30")
     for name, kind in KERNELS.items():
         lengths = np.geomspace(0.01 if name == "linear" else 1e-6, 100, 17)
         for ratio in 1e2, 1e4, 1e9:

@@ -43,6 +43,12 @@ def test_the_truth_waits_for_a_reveal(tmp_path):
     assert "right" in status(app)
 
 
+def test_hiding_the_truth_keeps_a_files_other_columns():
+    text = "t,y,vehicle,note\n0,0,a,x\n1,9,b,x\n2,0,a,y\n3,9,b,z\n4,5,-1,z\n5,0,,z\n"
+    app = tw.Explorer(text, tw.KMeans(k=2), show_truth=False)
+    assert download(app, "rows")[1].decode("utf-8-sig").split()[0] == "t,y,note,track,probability"
+
+
 def test_the_pad_works_alone():
     pad, seen = tw.Pad(), []
     pad.observe(lambda change: seen.append(change["new"]), "data")

@@ -1,10 +1,12 @@
 """Files and tables, as observations."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from trackwidgets.data.columns.building import to_observations
 from trackwidgets.data.columns.options import Column, roles_for
+from trackwidgets.data.columns.roles import having
 from trackwidgets.data.observations import Observations
 from trackwidgets.data.tables import load_table
 
@@ -30,12 +32,12 @@ def read(
     """Read observations from a file or a table.
 
     Columns are given by name, or by position from 0. Whatever is not given is guessed; the
-    result's `names` and `notes` say how.
+    result's `names`, `truth`, `id` and `notes` show how.
 
     Args:
         source: a path or an open file of text, Excel, JSON, .npy or Parquet; pasted text; or a
             pandas, polars or Arrow table. Observations come back as they are.
-        time: the column of times; or two, with the date and the clock time.
+        time: the column of times; or a list of their parts, such as a date and a clock time.
         values: the column or columns to fit.
         truth: the column that gives each row's true track, -1 for clutter; False for none.
         id: the column that gives each row's individual; False for none.
@@ -64,6 +66,9 @@ def read(
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
     table = load_table(source, sheet=sheet, encoding=encoding)
     roles = roles_for(table, options)
+    if not table.headed and truth is None and (guessed := having(roles, "truth")):
+        note = f"{guessed[0]!r} was taken for the true tracks; truth=False fits it instead."
+        table = replace(table, notes=(*table.notes, note))
     return to_observations(
         table, roles, decimal=decimal, dayfirst=dayfirst, network=network, sensors=sensors
     )

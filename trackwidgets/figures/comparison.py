@@ -79,8 +79,9 @@ def _placed(panels: Sequence[Panel], title: str, place: int, count: int) -> list
     rows = math.ceil(count / _MOST_COLUMNS)
     columns = math.ceil(count / rows)
     row, column = divmod(place, columns)
-    width = (1 - _GUTTER) / columns
-    left, right = (_GUTTER + column * width) * (column > 0), _GUTTER + (column + 1) * width
+    gutter = _GUTTER * any(panel.y.labelled for panel in panels)
+    width = (1 - gutter) / columns
+    left, right = (gutter + column * width) * (column > 0), gutter + (column + 1) * width
     return [
         replace(
             panel,

@@ -51,7 +51,7 @@ def row_count(default: int) -> Integer:
         log=True,
         label="Points",
         symbol="n",
-        help="More points trace the same tracks more densely. Counts clutter and missed ones too.",
+        help="More points trace the same tracks more densely.",
     )
 
 

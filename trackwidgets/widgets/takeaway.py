@@ -5,9 +5,13 @@ from __future__ import annotations
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from trackwidgets.exports.files import render
 from trackwidgets.exports.saved import Saved, dumps
 from trackwidgets.exports.script import script
+from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.solver import Solver
 from trackwidgets.widgets.history import Edit
 from trackwidgets.widgets.live import LiveFit
@@ -46,8 +50,27 @@ def content(kind: str, edit: Edit, solver: Solver, live: LiveFit, offer: Offer) 
     if kind == "saved":
         return dumps(_saved(edit, solver, live, offer))
     fit, view = live.scheduler.result(), live.viewpoint
-    fit = fit if live.show_truth else fit._without_truth()
+    fit = fit if live.show_truth else _hiding_truth(fit)
     return render(fit, kind, view=view.name, slots=view.slots, ranges=view.ranges)
+
+
+def _hiding_truth(fit: Fit) -> Fit:
+    """The file's other columns stay, unless they group the rows just as the truth does."""
+    data, blind = fit.data, fit._without_truth()
+    if (table := data._table) is None:
+        return blind
+
+    def tells(column: pd.Series) -> bool:
+        filled = column.notna().to_numpy()
+        groups = pd.factorize(column[filled].astype(str))[0]
+        return bool(filled.any()) and np.array_equal(
+            groups, pd.factorize(data.true_labels[filled])[0]
+        )
+
+    others = [] if data.truth is None else [name for name in table if name not in data.names]
+    telling = [name for name in others if tells(table[name])]
+    blind.data = blind.data._from_table(table.drop(columns=telling), data.notes)
+    return blind
 
 
 def _saved(edit: Edit, solver: Solver, live: LiveFit, offer: Offer) -> Saved:

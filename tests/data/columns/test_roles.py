@@ -112,6 +112,12 @@ def test_options_give_back_any_roles_that_can_be_read():
     assert checked > 20
 
 
+def test_a_truth_without_a_header_is_noted():
+    text = "".join(f"{row / 10},{row / 4},{row % 2}\n" for row in range(6))
+    assert "'column 2' was taken for the true tracks" in tw.read(text).notes[-1]
+    assert tw.read(text, truth=False).dimensions == 2
+
+
 def test_letters_give_degrees_their_sign():
     data = tw.read("t,lat,ns,lon,ew\n0,0.5,N,70.5,W\n1,0.5,S,70.6,W\n")
     assert data.y.tolist() == [[-70.5, 0.5], [-70.6, -0.5]]

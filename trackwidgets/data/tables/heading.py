@@ -131,7 +131,9 @@ def _header(
     found = [row for row in found if not _is_units(row)] or found[:1]
     if not found:
         return None
-    header = found.pop()
+    # A header that recurs among the first rows counts from where it first stands.
+    header = next(row for row in found if row.cells == found[-1].cells)
+    found = found[: found.index(header)]
     while found and found[-1].line == header.line - 1:
         if not _is_first_of_header(found[-1], header, prose=widths is not None or header.comment):
             break
