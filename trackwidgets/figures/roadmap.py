@@ -71,7 +71,9 @@ def _shapes(starts: np.ndarray, ends: np.ndarray, lengths: Floats) -> np.ndarray
     shapes = starts[:, None] + np.outer(ends - starts, KNOTS)
     for shape, (start, end), length in zip(shapes, pairs, lengths, strict=True):
         if start == end:
-            radius = length / (2 * np.pi) * 1j ** (1 + drawn[start, end])
+            # Four loops fit round a junction; further ones are turned to lie between them.
+            layer, side = divmod(drawn[start, end], 4)
+            radius = length / (2 * np.pi) * 1j ** (1 + side + layer / (1 + layer))
             shape += radius * (1 - np.exp(2j * np.pi * KNOTS))
         else:
             bow = _BOW * (2 * drawn[start, end] + ((end, start) in total))

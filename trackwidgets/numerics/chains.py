@@ -333,7 +333,7 @@ def improve_chains(
 
     `doors` (n,) is the log of how much likelier than usual a chain is to start or end at each row.
     `states` (n + 2, ...) and `gains` come in true to `before`. `doubts` gets the odds against each
-    row's place.
+    row's place. A move is weighed only until its effect dies away, so on rare occasions it loses.
     """
     n = len(t)
     after = np.full(n, -1)
