@@ -104,6 +104,15 @@ def test_pinning_to_clutter_or_a_new_track_and_unpinning(app, target, k):
     assert app.data.pins is None
 
 
+def test_undo_takes_back_the_track_that_a_pin_added(app):
+    app._live.plot.pin_to = app.result.k
+    draw(app, (1, -19), (2, -16), tool="pin")
+    act(app, "undo")
+    assert app.solver.k == 2
+    act(app, "redo")
+    assert app.solver.k == 3
+
+
 def test_rows_take_the_colour_that_they_are_pinned_to(app):
     brushed = app.result.labels[np.argmin(app.data.y[:, 0])]
     app._live.plot.pin_to = target = int(1 - brushed)

@@ -6,7 +6,9 @@ import json
 import math
 import numbers
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +23,20 @@ def load_description(source: Any, option: str) -> Mapping[str, Any]:
         raise TypeError(f"{option}= takes a JSON file or a dict, not a {type(source).__name__}.")
     try:
         text = source.read() if hasattr(source, "read") else Path(source).expanduser().read_bytes()
-        return as_mapping(json.loads(text), f"The {option} file")
+        what = f"The {option} file"
+        return as_mapping(json.loads(text, object_pairs_hook=partial(_unrepeated, what)), what)
     except OSError as error:
         raise ValueError(f"Cannot read the {option} file {source}: {error.strerror}.") from None
     except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise ValueError(f"The {option} file is not valid JSON: {error}.") from None
+
+
+def _unrepeated(what: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON would let the last of two entries replace the first without a word."""
+    for name, count in Counter(name for name, _ in pairs).most_common(1):
+        if count > 1:
+            raise ValueError(f"{what} has {name!r} twice in one place. Rename or remove one.")
+    return dict(pairs)
 
 
 def as_mapping(value: Any, what: str, keys: Iterable[str] | None = None) -> Mapping[str, Any]:

@@ -197,7 +197,8 @@ class Explorer(ipw.VBox):
         if stroke.tool != PIN.name:
             self._sources.draw.apply(stroke)
         elif self._history is not None:
-            edit = self._pinner.pinned(self._history.current, stroke, self._live.plot.pin_to)
+            target, tracks = self._live.plot.pin_to, len(self._live.plot.shown.slots)
+            edit = self._pinner.pinned(self._history.current, stroke, target, tracks)
             if edit.data != self.data:
                 self._edit(edit)
 

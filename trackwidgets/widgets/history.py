@@ -38,6 +38,8 @@ class Edit(NamedTuple):
     saved: Saved | None = None
     """The saved explorer that exactly this data came in."""
     drawn: bool = False
+    added_track: bool = False
+    """Whether it pinned rows to a track that the fit did not have."""
 
     def repinned(self, data: Observations) -> Edit:
         """The same rows, from the same source, with other pins."""

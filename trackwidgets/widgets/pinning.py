@@ -13,14 +13,14 @@ from trackwidgets.widgets.strokes import PIN, Stroke
 class Pinner:
     def __init__(self, scene: Callable[[], Scene]) -> None:
         self._scene = scene
-        self._begun: tuple[str, Edit, Scene] | None = None
+        self._begun: tuple[str, Edit, Scene, bool] | None = None
 
-    def pinned(self, current: Edit, stroke: Stroke, track: int) -> Edit:
+    def pinned(self, current: Edit, stroke: Stroke, track: int, tracks: int) -> Edit:
         """A stroke that closes on itself takes the rows inside it, and any other those under it."""
         if self._begun is None or self._begun[0] != stroke.id:
-            self._begun = stroke.id, current, self._scene()
-        _, before, scene = self._begun
+            self._begun = stroke.id, current, self._scene(), track >= tracks
+        _, before, scene, is_new = self._begun
         self._begun = None if stroke.done else self._begun
         rows = stroke.enclosed(scene) if stroke.is_loop else stroke.touched(scene, PIN.radius)
         data = before.data.pin(rows, None if track == FREE else track)
-        return before.repinned(data)._replace(gesture=stroke.id)
+        return before.repinned(data)._replace(gesture=stroke.id, added_track=is_new)

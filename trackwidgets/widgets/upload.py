@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 from collections.abc import Callable
 from typing import Any
@@ -77,7 +78,7 @@ def _as_companion(content: bytes) -> dict[str, Any]:
     except (ValueError, RecursionError):
         return {}
     if isinstance(described, dict) and isinstance(described.get("segments"), dict):
-        return {"network": Network.read(described)}
+        return {"network": Network.read(io.BytesIO(content))}
     if isinstance(described, dict) and isinstance(described.get("sensors"), dict):
-        return {"sensors": Sensors.read(described)}
+        return {"sensors": Sensors.read(io.BytesIO(content))}
     return {}
