@@ -9,7 +9,7 @@ from tests.browser.lab import Lab
 from tests.browser.server import NO_BROWSER, chromium, find_chromium, jupyter
 
 TARGETS = {1_000: 2, 10_000: 2, 100_000: 4}
-MOVES = 15
+MOVES = 41
 
 PEER = """
 import ipywidgets, plotly.graph_objects as go

@@ -118,6 +118,7 @@ class LiveFit:
                 self._paint(reframe)
             finish = partial(_finish, saved, self.rivals, self._news, self.stepper is not None)
             self.scheduler.submit(solver, data, afresh, finish)
+            self.scheduler.give_head_start()
 
     @property
     def _step(self) -> Fit | None:

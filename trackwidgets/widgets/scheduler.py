@@ -26,6 +26,7 @@ REST_SECONDS = 0.15
 TICK_SECONDS = 0.12
 # A newer request lets a first answer run this long, or a steady drag would never show any.
 GRACE_SECONDS = 0.4
+HEAD_START_SECONDS = 0.02
 
 
 class Fitted(NamedTuple):
@@ -132,6 +133,12 @@ class Scheduler:
             if self.mode is not Mode.ON_DEMAND:
                 self._start()
 
+    def give_head_start(self) -> None:
+        """Wait a moment, so that a quick answer reaches the page ahead of the caller's updates."""
+        with self.lock:
+            if self.mode is Mode.THREAD and (previous := self._previous) is not None:
+                self.lock.wait_for(lambda: self._previous is not previous, HEAD_START_SECONDS)
+
     def cancel(self) -> None:
         with self.lock:
             if request := self._pending():
@@ -225,6 +232,7 @@ class Scheduler:
                 return
             if isinstance(news, Fitted):
                 self._previous = news.fit
+                self.lock.notify_all()
             if request is self._pending() and not run.rough:
                 self._settle(request, news)
             elif isinstance(news, Fitted):

@@ -7,13 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import narwhals.stable.v1 as nw
 import numpy as np
 import pandas as pd
 
 from trackwidgets.data.tables.arrays import from_array, from_columns, read_npy
 from trackwidgets.data.tables.decoding import check_is_text, decode
-from trackwidgets.data.tables.frames import from_narwhals, from_pandas, read_parquet
+from trackwidgets.data.tables.frames import from_pandas, read_parquet
 from trackwidgets.data.tables.json_tables import looks_like_json, read_json
 from trackwidgets.data.tables.limits import MOST_BYTES, check_bytes
 from trackwidgets.data.tables.table import Table
@@ -57,9 +56,11 @@ def _load(source: Any, name: str, sheet: str | int | None, encoding: str | None)
         return from_array(source)
     if isinstance(source, Mapping):
         return from_columns(source)
-    frame = nw.from_native(source, pass_through=True)
-    if isinstance(frame, nw.DataFrame | nw.LazyFrame):
-        return from_narwhals(frame)
+    # narwhals is slow to import, and generated or drawn data never comes this far.
+    from trackwidgets.data.tables.other_frames import from_narwhals
+
+    if (table := from_narwhals(source)) is not None:
+        return table
 
     contents = _contents(source)
     check_bytes(len(contents))
