@@ -35,7 +35,8 @@ def test_copied_code_gives_the_drawn_result(lab):
     lab.press("Copy as code")
     lab.page.get_by_text("Copied.").wait_for()
     code = lab.page.evaluate("navigator.clipboard.readText()")
-    lab.run(f"names = {{}}; exec({code!r}, names); names['app'].close()")
+    # It stays open: anywidget throws if a widget is closed before its script has loaded.
+    lab.run(f"names = {{}}; exec({code!r}, names)")
     assert lab.value("names['fit'] == app.result")
 
 
