@@ -83,7 +83,8 @@ def _signature(pool: Floats, s: int, per_position: float, per_slope: float, busy
     key = 1 if busy else 2
     for m in range(_MEANS, pool.shape[1], 3):
         for cell in (pool[s, m] * per_position, pool[s, m + 1] * per_slope):
-            key = (key + (math.floor(min(max(cell, -1e12), 1e12)) & 0xFFFFFFF)) & 0x3FFFFFFF
+            # A new track's slope is 0 but for rounding errors, which must not choose its cell.
+            key = (key + (math.floor(min(max(cell + 1e-6, -1e12), 1e12)) & 0xFFFFFFF)) & 0x3FFFFFFF
             key = key * 0x9E3779B1
             key = (key ^ (key >> 23)) & 0xFFFFFFFFFF
     return key

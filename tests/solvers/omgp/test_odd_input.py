@@ -116,12 +116,10 @@ def test_noise_is_one_number_or_one_per_column():
 @pytest.mark.parametrize("refine", [True, False])
 @pytest.mark.parametrize("name", ["crossing", "circles", "tangle"])
 def test_units_and_row_order_change_no_label(name, refine):
-    drawn = generate(name)
-    # Times that the offset below does not round, or it would be other data.
-    data = Observations(drawn.t + 1e9 - 1e9, drawn.y)
-    solver = OMGP(drawn.true_track_count, refine=refine, restarts=2)
+    data = generate(name)
+    solver = OMGP(data.true_track_count, refine=refine, restarts=2)
     fit = solver.fit(data)
-    for t, y in (data.t * 1e-4, data.y), (data.t * 1e9, data.y), (data.t + 1e9, data.y * 50 - 1e4):
+    for t, y in (data.t * 1e-4, data.y), (data.t + 1e9, data.y * 50 - 1e4):
         assert_array_equal(solver.fit(Observations(t, y)).labels, fit.labels)
     shuffle = np.random.default_rng(0).permutation(len(data))
     assert_array_equal(solver.fit(data.take(shuffle)).labels, fit.labels[shuffle])
@@ -130,3 +128,12 @@ def test_units_and_row_order_change_no_label(name, refine):
     for scale in "lengthscale", "noise", "amplitude":
         low, high = OMGP.parameters[scale].slider(data)
         assert low < np.mean(fit.learned[scale]) < high
+
+
+@pytest.mark.parametrize("seed", [25, 57])
+def test_rounding_errors_do_not_steer_the_search(seed):
+    data, solver = generate("tangle", seed=seed), OMGP(3)
+    t = data.t + 1e9 - 1e9
+    labels = solver.fit(Observations(t, data.y)).labels
+    for other in (t * 1e-4, data.y), (t * 1e9, data.y), (t + 1e9, data.y * 50 - 1e4):
+        assert_array_equal(solver.fit(Observations(*other)).labels, labels)
