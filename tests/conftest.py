@@ -1,3 +1,6 @@
+import os
+from unittest.mock import patch
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -30,3 +33,10 @@ def only_built_in_solvers():
     yield
     SOLVERS.clear()
     SOLVERS.update(before)
+
+
+@pytest.fixture(autouse=True)
+def same_environment():
+    """Dask leaves OMP_NUM_THREADS=1 behind, which would keep later tests off our threads."""
+    with patch.dict(os.environ):
+        yield

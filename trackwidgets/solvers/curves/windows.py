@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -94,9 +95,18 @@ def _stitch(
     count = math.ceil((len(rows) - size) / (size * (1 - _OVERLAP))) + 1
     firsts, streams = np.linspace(0, len(rows) - size, count).astype(np.int64), rng.spawn(count)
 
+    finished: list[int] = []
+    in_turn = threading.Lock()
+
+    def report(_: float) -> None:
+        # Windows run side by side, so only their count can rise steadily.
+        with in_turn:
+            checkpoint(len(finished) / count)
+
     def window(index: int) -> tuple[Floats, int]:
-        report = portion(checkpoint, index / count, index / count)
         solution = solve(rows[firsts[index] :][:size], report, streams[index])
+        finished.append(index)
+        report(1.0)
         return solution.weights.copy(), solution.model.k
 
     with telling(None):
