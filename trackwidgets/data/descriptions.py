@@ -6,12 +6,12 @@ import json
 import math
 import numbers
 import os
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from trackwidgets.data.tables.json_tables import unrepeated
 from trackwidgets.parameters import suggest
 
 
@@ -24,19 +24,11 @@ def load_description(source: Any, option: str) -> Mapping[str, Any]:
     try:
         text = source.read() if hasattr(source, "read") else Path(source).expanduser().read_bytes()
         what = f"The {option} file"
-        return as_mapping(json.loads(text, object_pairs_hook=partial(_unrepeated, what)), what)
+        return as_mapping(json.loads(text, object_pairs_hook=partial(unrepeated, what=what)), what)
     except OSError as error:
         raise ValueError(f"Cannot read the {option} file {source}: {error.strerror}.") from None
     except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise ValueError(f"The {option} file is not valid JSON: {error}.") from None
-
-
-def _unrepeated(what: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """JSON would let the last of two entries replace the first without a word."""
-    for name, count in Counter(name for name, _ in pairs).most_common(1):
-        if count > 1:
-            raise ValueError(f"{what} has {name!r} twice in one place. Rename or remove one.")
-    return dict(pairs)
 
 
 def as_mapping(value: Any, what: str, keys: Iterable[str] | None = None) -> Mapping[str, Any]:

@@ -33,7 +33,7 @@ def hints_for(edit: Edit, before: Edit, solver: Solver, retraced: bool = False) 
     if (edit.drawn or retraced) and count and (k == earlier or not len(before.data)):
         hints["k"] = count
     if retraced and before.added_track and k == tracks_needed(before.data) > tracks_needed(data):
-        hints["k"] = max(tracks_needed(before.data) - 1, 1)
+        hints["k"] = max(k - 1, 1)
     if k == AUTO:
         hints.pop("k", None)
     elif k is not None and hints.get("k", k) < tracks_needed(data):

@@ -50,7 +50,8 @@ def content(kind: str, edit: Edit, solver: Solver, live: LiveFit, offer: Offer) 
     if kind == "saved":
         return dumps(_saved(edit, solver, live, offer))
     fit, view = live.scheduler.result(), live.viewpoint
-    fit = fit if live.show_truth else _hiding_truth(fit)
+    if not live.show_truth:
+        fit = _hiding_truth(fit) if kind == "rows" else fit._without_truth()
     return render(fit, kind, view=view.name, slots=view.slots, ranges=view.ranges)
 
 

@@ -98,10 +98,9 @@ class _Guess:
         exact = [name for word in words.TIME for name in self.named(word)]
         # Beside another time, a capital T is a temperature.
         if exact[1:] or days or clocks or any(map(self.named, words.CALENDAR)):
-            exact = [name for name in exact if not re.match(r"T\b", name)]
-            kinds = {
-                name: kind for name, kind in kinds.items() if not re.match(r"T\b", name) or kind
-            }
+            heat = {name for name in self.free if re.match(r"T\b", name)}
+            exact = [name for name in exact if name not in heat]
+            kinds = {name: kind for name, kind in kinds.items() if kind or name not in heat}
         parts = time_parts.find(self.frame[list(kinds)])
         if parts and (parts[0] in days or not exact or set(exact) & set(parts)):
             return parts
@@ -125,12 +124,13 @@ class _Guess:
 
     def values(self, may_be_wide: bool) -> None:
         axes = [name for axis in "xyz" for name in self.named(axis)]
+        if axes and axes != self.named("z"):
+            self.claim(axes, "value")
+            return
         numeric = self.numeric()
         globe = [*_degrees(self.free, words.LONGITUDE), *_degrees(self.free, words.LATITUDE)]
         # Beside a place, a lone z is its height.
-        if axes == self.named("z") and (len(set(globe)) == 2 or self._coordinates(numeric)):
-            axes = []
-        if axes:
+        if axes and not (len(set(globe)) == 2 or self._coordinates(numeric)):
             self.claim(axes, "value")
         elif may_be_wide and (detections := looks_wide(self.frame, numeric)):
             self.claim(detections, "detection")

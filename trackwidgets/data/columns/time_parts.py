@@ -36,12 +36,13 @@ def find(frame: pd.DataFrame) -> list[str]:
     """Columns that make one time together, the coarsest first; or none."""
     names = list(frame.columns)
     starts = [(name, "date") for name in names if _is_day(frame[name])]
-    starts += [(name, unit) for unit in _SPELLINGS for name in names if _unit(name) == unit]
+    units = {name: _unit(name) for name in names}
+    starts += [(name, unit) for unit in _SPELLINGS for name in names if units[name] == unit]
     for name, unit in starts:
         chain = [name]
         while finer := _finer(frame, chain[-1], unit):
             chain.append(finer)
-            unit = _unit(finer)
+            unit = units[finer]
         if unit in ("date", "day", "doy") and (len(chain) > 1 or unit == "date"):
             chain += [other for other in names if _is_clock(frame[other], frame[name])][:1]
         if len(chain) > 1:

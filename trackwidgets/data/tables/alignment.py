@@ -1,12 +1,12 @@
 """Which cell is missing from a short row, when blanks line the columns up."""
 
-import re
 from itertools import pairwise
 
 import pandas as pd
 
+from trackwidgets.data.tables.dialect import WORD
+
 Span = tuple[int, int]
-_CELL = re.compile(r'"[^"]*"|\S+')
 
 
 def realign(body: pd.DataFrame, text: bytes, sample: list[str]) -> int:
@@ -33,7 +33,7 @@ def realign(body: pd.DataFrame, text: bytes, sample: list[str]) -> int:
 
 
 def _spans(line: str) -> list[Span]:
-    return [cell.span() for cell in _CELL.finditer(line)]
+    return [cell.span() for cell in WORD.finditer(line)]
 
 
 def _columns(sample: list[str], width: int) -> list[Span]:

@@ -13,7 +13,7 @@ BLANKS = " "
 DELIMITERS = "\t;|," + BLANKS
 COMMENT_MARK = r"[ \t]*(?:#+|%+|//)"
 _COMMENT = re.compile(COMMENT_MARK)
-_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
+WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
 
 def is_comment(line: str, delimiter: str) -> bool:
@@ -59,7 +59,7 @@ def split_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
 
 def _words(line: str) -> list[str]:
     words: list[str] = []
-    for inside, bare in _WORD.findall(line):
+    for inside, bare in WORD.findall(line):
         # "t (s) x (m)" names two columns.
         if (
             words

@@ -42,18 +42,19 @@ def read_json(text: str) -> Table:
 
 
 def _documents(text: str) -> Iterator[Any]:
-    decoder = json.JSONDecoder(object_pairs_hook=_object)
+    decoder = json.JSONDecoder(object_pairs_hook=unrepeated)
     place = 0
     while (blanks := _BLANKS.match(text, place)) and blanks.end() < len(text):
         document, place = decoder.raw_decode(text, blanks.end())
         yield document
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def unrepeated(pairs: list[tuple[str, Any]], what: str = "The JSON") -> dict[str, Any]:
+    """Left to itself, `json` lets the last of two entries replace the first without a word."""
     found = dict(pairs)
     if len(found) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise ValueError(f"The JSON has the key {key!r} twice in one object. Rename one of them.")
+        raise ValueError(f"{what} has {key!r} twice in one object. Rename one of them.")
     return found
 
 
