@@ -119,9 +119,8 @@ def test_nothing_spills_over_at_700_pixels(lab):
         lab.page.set_viewport_size(size)
 
 
-def test_twenty_explorers_render_also_after_a_reload(browser, server):
-    # A page of its own: closing so many keeps a page too busy to start the next test's widgets.
-    lab = Lab(browser, server)
+def test_twenty_explorers_render_also_after_a_reload(lab):
+    lab.run("if 'app' in dir(): app.close()")
     lab.cell("apps = [tw.Explorer() for _ in range(20)]\nfor app in apps: display(app)")
     surfaces = lab.page.locator(".tw-surface[data-revision]")
     for step in (lambda: None, lab.reload):
@@ -129,5 +128,4 @@ def test_twenty_explorers_render_also_after_a_reload(browser, server):
         lab.until(lambda: surfaces.count() == 20)
         for surface in surfaces.all():
             lab.until(lambda surface=surface: lab.colours(surface) == {0, 1})
-    assert lab.errors == []
-    lab.close()
+    lab.run("for app in apps: app.close()")

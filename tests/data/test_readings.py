@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import trackwidgets as tw
 from trackwidgets.data.network import Network, Segment
 from trackwidgets.data.reading import read
 from trackwidgets.data.readings import Readings
@@ -131,4 +130,4 @@ def test_a_missing_column_is_named():
 def test_a_segment_named_twice_is_refused():
     network = io.StringIO('{"segments": {"A": {"length": 5}, "A": {"length": 9}}}')
     with pytest.raises(ValueError, match="has 'A' twice"):
-        tw.read("t,speed,position,segment\n0,1,2,A\n", network=network)
+        read("t,speed,position,segment\n0,1,2,A\n", network=network)

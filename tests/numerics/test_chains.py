@@ -47,6 +47,18 @@ def test_a_sweep_keeps_true_accounts(seed, scans):
 
 
 @pytest.mark.parametrize("scans", [False, True])
+@pytest.mark.parametrize("seed", range(60))
+def test_a_sweep_never_loses(seed, scans, request):
+    if seed in (42, 59) and not scans:
+        reason = "loses 2 nats: a move is weighed only until its effect dies away"
+        request.applymarker(pytest.mark.xfail(strict=True, reason=reason))
+    last = 0.0
+    for *_, total in sweeps_of_noise(seed, scans):
+        assert total >= last - 0.1
+        last = total
+
+
+@pytest.mark.parametrize("scans", [False, True])
 def test_a_sweep_hardly_ever_loses(scans):
     gains = [[0, *(gain for *_, gain in sweeps_of_noise(seed, scans))] for seed in range(300)]
     assert np.mean(np.diff(gains) < -0.1) < 0.01

@@ -33,6 +33,22 @@ def test_a_date_in_several_columns(source):
 
 
 @pytest.mark.parametrize(
+    "source",
+    [
+        "Date,Time,v\n2024-05-31,14:05,1\n",
+        "date,time,v\n20240531,1405,1\n",
+        "year,month,day,hour,minute,v\n2024,5,31,14,5,1\n",
+        xlsx(a=[["Date", "Time", "v"], [dt.date(2024, 5, 31), dt.time(14, 5), 1]]),
+    ],
+    ids=["two columns", "digits", "five columns", "workbook"],
+)
+def test_the_minutes_are_kept(source):
+    data = read(source)
+    assert data.as_times(data.t).tolist() == [dt.datetime(2024, 5, 31, 14, 5)]
+    assert data.names[1:] == ("v",)
+
+
+@pytest.mark.parametrize(
     ("text", "seconds"),
     [
         ("hour,minute,second,v\n23,59,58.5,1\n0,0,1,1\n", [86398.5, 86401]),
