@@ -170,6 +170,12 @@ def test_a_gap_among_lined_up_columns_stays_in_its_column():
     assert "do not show which" in load_table("t x y\n0 1 2\n1 3\n2 3 4\n").notes[0]
 
 
+def test_doubled_quotes_do_not_shift_a_gap():
+    table = load_table('t  name       x    y\n0  "a ""b"""  1.5  7.5\n1  "a ""b"""       8.5\n')
+    assert table.frame.fillna("").to_numpy().tolist()[1] == ["1", 'a "b"', "", "8.5"]
+    assert not table.notes
+
+
 def test_a_header_that_recurs_counts_from_its_first_line():
     table = load_table("t,id\n0.5,car_a\n" + "t,id\n0.5,007\n" * 8)
     assert table.frame["id"].tolist() == ["car_a"] + ["007"] * 8
