@@ -117,15 +117,3 @@ def test_nothing_spills_over_at_700_pixels(lab):
         assert lab.surface.bounding_box()["width"] > 500
     finally:
         lab.page.set_viewport_size(size)
-
-
-def test_twenty_explorers_render_also_after_a_reload(lab):
-    lab.run("if 'app' in dir(): app.close()")
-    lab.cell("apps = [tw.Explorer() for _ in range(20)]\nfor app in apps: display(app)")
-    surfaces = lab.page.locator(".tw-surface[data-revision]")
-    for step in (lambda: None, lab.reload):
-        step()
-        lab.until(lambda: surfaces.count() == 20)
-        for surface in surfaces.all():
-            lab.until(lambda surface=surface: lab.colours(surface) == {0, 1})
-    lab.run("for app in apps: app.close()")

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import types
 
 import ipywidgets
 import numpy as np
@@ -168,3 +169,10 @@ def test_pulses_and_their_sensors_upload_in_either_order(app, order):
         upload(app, name, text.encode())
     assert tw.score(app.result).accuracy == 1
     assert app.data.sensors == data.sensors
+
+
+def test_on_colab_the_body_needs_no_placeholder(monkeypatch):
+    monkeypatch.setitem(sys.modules, "google.colab", types.ModuleType("google.colab"))
+    app = tw.Explorer()
+    assert [part._dom_classes for part in app.children[0].children] == [("tw-main",), ("tw-side",)]
+    app.close()

@@ -21,6 +21,7 @@ from trackwidgets.widgets import takeaway
 from trackwidgets.widgets.advice import Advice
 from trackwidgets.widgets.hints import first_solver, hints_for
 from trackwidgets.widgets.history import Edit, History, Leap, as_edit
+from trackwidgets.widgets.later import filled_later
 from trackwidgets.widgets.live import LiveFit
 from trackwidgets.widgets.method import MethodCard
 from trackwidgets.widgets.offer import Offer
@@ -78,7 +79,8 @@ class Explorer(ipw.VBox):
         main = Column([live.plot, live.shelf, foot, self._advice], "tw-main")
         side = Column([self._method, self._sources], "tw-side")
         strips = self._sources.generate.gallery, self._sources.upload.preview
-        super().__init__([Column([main, side], "tw-body"), *strips], _dom_classes=["tw-explorer"])
+        body = filled_later([main, side], "tw-body")
+        super().__init__([body, *strips], _dom_classes=["tw-explorer"])
         on_value(self._method.lenses.steps, self._set_stepping)
         traitlets.link((self, "show_truth"), (self._method.lenses.reveal, "value"))
         self.show_truth = bool(show_truth)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable
 from html import escape
 from importlib.resources import files
@@ -15,6 +16,10 @@ _SHARED: dict[type, ipw.Widget] = {}
 def bundle(name: str) -> str:
     """A file that `npm run build` made from js/."""
     return (files(__package__) / "static" / name).read_text(encoding="utf-8")
+
+
+def on_colab() -> bool:
+    return "google.colab" in sys.modules
 
 
 def make(kind: type[ipw.DOMWidget], **traits: Any) -> Any:

@@ -6,7 +6,6 @@ pause, the full seeded fit follows, so the result at rest never depends on the p
 
 from __future__ import annotations
 
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -21,6 +20,7 @@ from trackwidgets.numerics.compiling import is_compiling
 from trackwidgets.solvers.fit import Fit
 from trackwidgets.solvers.job import Job
 from trackwidgets.solvers.solver import Solver
+from trackwidgets.widgets.parts import on_colab
 
 REST_SECONDS = 0.15
 TICK_SECONDS = 0.12
@@ -67,7 +67,7 @@ class Mode(Enum):
     def for_this_host(cls) -> Mode:
         if getattr(get_ipython(), "kernel", None) is None:
             return cls.ON_DEMAND
-        return cls.INLINE if "google.colab" in sys.modules else cls.THREAD
+        return cls.INLINE if on_colab() else cls.THREAD
 
 
 @dataclass(eq=False)

@@ -1,0 +1,20 @@
+import type { RenderProps } from "@anywidget/types";
+
+interface Traits {
+  children: [string];
+  box_id: string;
+}
+
+/** Gives way, in its box, to the widgets that it holds. The kernel is not told. */
+async function render({ model }: RenderProps<Traits>): Promise<void> {
+  // Behind the timers that are due, with which JupyterLab looks up the page's other outputs.
+  await new Promise((resolve) => setTimeout(resolve));
+  const find = (id: string) => model.widget_manager.get_model(id.replace("IPY_MODEL_", ""));
+  const [box, held] = await Promise.all([
+    find(model.get("box_id")),
+    find(model.get("children")[0]),
+  ]);
+  box.set("children", held.get("children"));
+}
+
+export default { render };

@@ -1,0 +1,1 @@
+async function s({model:e}){await new Promise(t=>setTimeout(t));let i=t=>e.widget_manager.get_model(t.replace("IPY_MODEL_","")),[r,n]=await Promise.all([i(e.get("box_id")),i(e.get("children")[0])]);r.set("children",n.get("children"))}var o={render:s};export{o as default};
