@@ -9,12 +9,11 @@ interface Traits {
 async function render({ model }: RenderProps<Traits>): Promise<void> {
   // Behind the timers that are due, with which JupyterLab looks up the page's other outputs.
   await new Promise((resolve) => setTimeout(resolve));
-  const find = (id: string) => model.widget_manager.get_model(id.replace("IPY_MODEL_", ""));
-  const [box, held] = await Promise.all([
-    find(model.get("box_id")),
-    find(model.get("children")[0]),
-  ]);
-  box.set("children", held.get("children"));
+  // An explorer that was closed meanwhile has no models left to find.
+  const find = (id: string) =>
+    model.widget_manager.get_model(id.replace("IPY_MODEL_", "")).catch(() => undefined);
+  const [box, held] = await Promise.all([model.get("box_id"), ...model.get("children")].map(find));
+  if (box && held) box.set("children", held.get("children"));
 }
 
 export default { render };

@@ -1,1 +1,1 @@
-async function s({model:e}){await new Promise(t=>setTimeout(t));let i=t=>e.widget_manager.get_model(t.replace("IPY_MODEL_","")),[r,n]=await Promise.all([i(e.get("box_id")),i(e.get("children")[0])]);r.set("children",n.get("children"))}var o={render:s};export{o as default};
+async function a({model:e}){await new Promise(i=>setTimeout(i));let n=i=>e.widget_manager.get_model(i.replace("IPY_MODEL_","")).catch(()=>{}),[t,r]=await Promise.all([e.get("box_id"),...e.get("children")].map(n));t&&r&&t.set("children",r.get("children"))}var d={render:a};export{d as default};
